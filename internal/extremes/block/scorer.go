@@ -47,6 +47,19 @@ func ExtremalT(law *maxstable.Student) Form {
 	return Form{lo: Schlather.lo, hi: Schlather.hi, student: s}
 }
 
+// FormOf returns the form that evaluates a law in vectors.
+func FormOf(law maxstable.Law) (Form, error) {
+	switch law := law.(type) {
+	case maxstable.HuslerReiss:
+		return HuslerReiss, nil
+	case maxstable.ExtremalGaussian:
+		return Schlather, nil
+	case *maxstable.Student:
+		return ExtremalT(law), nil
+	}
+	return Form{}, fmt.Errorf("block: no vector code for the law %T", law)
+}
+
 // Pair is two stations and their dependence at the reference.
 type Pair struct {
 	First, Second int

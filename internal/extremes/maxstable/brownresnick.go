@@ -3,7 +3,7 @@ package maxstable
 import "math"
 
 var brownResnickFamily = Family{
-	Name: "brown-resnick", Label: "Brown–Resnick",
+	Name: "brown-resnick", Label: "Brown–Resnick", RelativeCost: 2,
 	Help:     "Rough storms. Distant stations become independent.",
 	Equation: Equation{"2Φ(a/2),  a^(2) = 2(‖h‖/range)^(smooth)", "Φ is the standard normal distribution function."},
 	Parameters: func(Correlation) []Parameter {

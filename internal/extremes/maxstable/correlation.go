@@ -83,6 +83,11 @@ func newField(c Correlation, theta []float64) Field {
 // Structured returns ρ₀(distance/Range), the correlation without the nugget.
 func (f Field) Structured(distance float64) float64 { return f.rho(distance / f.Range) }
 
+// GaussianField implements part of [PowerGaussian].
+func (f Field) GaussianField() (nugget float64, rho func(distance float64) float64) {
+	return f.Nugget, f.Structured
+}
+
 // Correlation returns ρ. It stops just short of 1, where a pair would have no density.
 func (f Field) Correlation(distance float64) float64 {
 	return min((1-f.Nugget)*f.Structured(distance), 1-1e-12)

@@ -14,7 +14,7 @@ import (
 const MinDF, MaxDF = 0.2, 100
 
 var extremalTFamily = Family{
-	Name: "extremal-t", Label: "Extremal-t", Correlated: true,
+	Name: "extremal-t", Label: "Extremal-t", Correlated: true, RelativeCost: 2,
 	Help:     "Rough storms. Spans the models from Schlather to Brown–Resnick.",
 	Equation: Equation{"2F(√[(df + 1)(1 − ρ(h))/(1 + ρ(h))])", "F is Student’s distribution function with df + 1 degrees of freedom, and ρ the correlation within a storm."},
 	Parameters: func(c Correlation) []Parameter {
@@ -34,6 +34,9 @@ type ExtremalT struct {
 
 // Law returns the [Student] law.
 func (m ExtremalT) Law() Law { return m.Student }
+
+// Power implements [PowerGaussian].
+func (m ExtremalT) Power() float64 { return m.Student.DF }
 
 // Student is the law with density exp(−P − Q)(PQ + R), where for ν = DF and u₁ ≥ u₂
 //
@@ -148,8 +151,8 @@ func (s *Student) Density(first, second Value, rho float64) Density {
 
 // DF returns a model's degrees of freedom, or 0 if it has none.
 func DF(m Model) float64 {
-	if t, ok := m.(ExtremalT); ok {
-		return t.Student.DF
+	if law, ok := m.Law().(*Student); ok {
+		return law.DF
 	}
 	return 0
 }

@@ -1,4 +1,7 @@
 // Package maxstable holds the max-stable dependence models, and what each says about a pair of stations.
+//
+// A new model is one file and one entry in [Families]. The file declares its [Family] and a [Model]
+// that is also a [LogGaussian] or a [PowerGaussian], by which it can be simulated.
 package maxstable
 
 import "slices"
@@ -65,9 +68,22 @@ type Family struct {
 	Equation Equation
 	// Correlated is true where the family is built on a [Correlation]. Otherwise it ignores that argument.
 	Correlated bool
-	Parameters func(Correlation) []Parameter
+	// RelativeCost is the cost of simulating the family, where Smith's is 1. Read it through [Family.Cost].
+	RelativeCost float64
+	Parameters   func(Correlation) []Parameter
 	// New takes values of the Parameters, within their domains.
 	New func(c Correlation, theta []float64) Model
+}
+
+// defaultCost is the relative cost of the families whose storms are Gaussian fields.
+const defaultCost = 2
+
+// Cost returns the family's RelativeCost, or 2 if it states none.
+func (f Family) Cost() float64 {
+	if f.RelativeCost == 0 {
+		return defaultCost
+	}
+	return f.RelativeCost
 }
 
 // Equation is a formula as a report prints it, with ^(…) for a power, and the sentence that explains its symbols.

@@ -162,3 +162,9 @@ func BenchmarkWhittleMatern(b *testing.B) {
 		rho(0.05 + float64(i%80)/20)
 	}
 }
+
+func TestAFamilyThatStatesNoCostCountsAsTwo(t *testing.T) {
+	if unstated, smith := (Family{}).Cost(), smithFamily.Cost(); unstated != 2 || smith != 1 {
+		t.Errorf("costs %g and %g, want 2 and 1", unstated, smith)
+	}
+}

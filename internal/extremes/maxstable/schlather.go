@@ -3,7 +3,7 @@ package maxstable
 import "math"
 
 var schlatherFamily = Family{
-	Name: "schlather", Label: "Schlather", Correlated: true,
+	Name: "schlather", Label: "Schlather", Correlated: true, RelativeCost: 2,
 	Help:       "Rough storms that cover the whole region. Distant stations stay somewhat dependent.",
 	Equation:   Equation{"1 + √[(1 − ρ(h))/2]", "ρ is the correlation within a storm."},
 	Parameters: fieldParameters,
@@ -15,6 +15,9 @@ type Schlather struct{ Field }
 
 // Law returns [ExtremalGaussian].
 func (Schlather) Law() Law { return ExtremalGaussian{} }
+
+// Power implements [PowerGaussian].
+func (Schlather) Power() float64 { return 1 }
 
 // ExtremalGaussian is the law with density exp(−P − Q)(PQ + R), where
 //

@@ -3,7 +3,7 @@ package maxstable
 import "math"
 
 var smithFamily = Family{
-	Name: "smith", Label: "Smith",
+	Name: "smith", Label: "Smith", RelativeCost: 1,
 	Help:     "Smooth elliptical storms. Distant stations become independent.",
 	Equation: Equation{"2Φ(a/2),  a^(2) = h^(T)Σ^(−1)h", "Φ is the standard normal distribution function, and Σ has the entries cov11, cov12 and cov22."},
 	Parameters: func(Correlation) []Parameter {

@@ -18,8 +18,8 @@ const faint = 79
 // Storms draws the single storms of which a max-stable field is the maximum, each as seen from a
 // point at which it has the height 1 on the unit Fréchet scale. At a semivariance g from there, its height is
 //
-//	exp(D − g)             under Smith and Brown–Resnick, and
-//	(1 − g + D/χ)₊^df      under extremal-t, and under Schlather with df = 1,
+//	exp(D − g)             under Smith and a [maxstable.LogGaussian] model, and
+//	(1 − g + D/χ)₊^df      under a [maxstable.PowerGaussian] model of power df,
 //
 // with D and χ as for [Extremal]. Under independence it is 0 at every other point.
 type Storms struct {
@@ -28,7 +28,7 @@ type Storms struct {
 	pool   []kernel.Vec
 	used   int
 	table  []float32 // the semivariances, by point
-	df     float64   // 0 under Smith and Brown–Resnick
+	df     float64   // 0 unless the storms are a power of a Gaussian field
 	chi    distuv.ChiSquared
 	rng    kernel.Rand
 	logs   []kernel.Vec
@@ -46,34 +46,32 @@ func NewStorms(points []orb.Point) *Storms {
 	}
 }
 
-// Set chooses the model, and the random numbers of the storms that follow.
+// Set chooses the model, and the random numbers of the storms that follow. It serves the same models as [For].
 func (s *Storms) Set(m maxstable.Model, rng *rand.Rand) error {
 	var semivariance func(i, j int) float64
-	correlated := func(f maxstable.Field, df float64) {
-		s.df = df
-		s.curve.set(f.Structured)
-		semivariance = func(i, j int) float64 { return 1 - (1-f.Nugget)*s.curve.between(i, j, 1) }
-	}
 	s.df, s.lone = 0, false
 	switch m := m.(type) {
 	case maxstable.Independent:
 		s.lone = true
 		return nil
-	case maxstable.Schlather:
-		correlated(m.Field, 1)
-	case maxstable.ExtremalT:
-		correlated(m.Field, m.Student.DF)
-	case maxstable.BrownResnick:
-		s.curve.set(m.Semivariogram)
-		semivariance = func(i, j int) float64 { return s.curve.between(i, j, 0) }
 	case maxstable.Smith:
 		semivariance = func(i, j int) float64 {
 			p, q := s.curve.points[i], s.curve.points[j]
 			a := m.Pair(p[0]-q[0], p[1]-q[1])
 			return a * a / 2
 		}
+	case maxstable.Directional:
+		return errNoSimulator(m)
+	case maxstable.PowerGaussian:
+		nugget, rho := m.GaussianField()
+		s.df = m.Power()
+		s.curve.set(rho)
+		semivariance = func(i, j int) float64 { return 1 - (1-nugget)*s.curve.between(i, j, 1) }
+	case maxstable.LogGaussian:
+		s.curve.set(m.Semivariogram)
+		semivariance = func(i, j int) float64 { return s.curve.between(i, j, 0) }
 	default:
-		return ErrParameters
+		return errNoSimulator(m)
 	}
 	n := len(s.bases)
 	exact := func(i, j int) float64 {
