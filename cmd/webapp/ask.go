@@ -14,6 +14,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/fault"
+	"spate/internal/outdir"
 	"spate/internal/question"
 	"spate/internal/report"
 )
@@ -46,7 +47,9 @@ func ask(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if err := checkWritable(*out); err != nil {
+	folder := outdir.Folder{Path: *out, Inputs: questionPaths(q, in, *run)}
+	err = folder.Check([]outdir.File{{Name: "answer.txt"}})
+	if err != nil {
 		return err
 	}
 
@@ -64,7 +67,8 @@ func ask(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		return err
 	}
 	exports := answer.Exports(result)
-	if err := report.WriteFiles(*out, exports); err != nil {
+	err = report.WriteFiles(folder, exports)
+	if err != nil {
 		return err
 	}
 	if err := exports[0].Write(stdout); err != nil {
@@ -111,6 +115,17 @@ func questionInput(q question.Question, values url.Values) (question.Input, erro
 		}
 	}
 	return in, nil
+}
+
+// questionPaths lists the files that a question reads.
+func questionPaths(q question.Question, in question.Input, run string) []outdir.Input {
+	paths := []outdir.Input{{Flag: "run", Path: filepath.Join(run, report.ResultName)}}
+	for _, f := range q.Fields {
+		if f.Kind == question.File && in.Get(f.Name) != "" {
+			paths = append(paths, outdir.Input{Flag: f.Name, Path: in.Get(f.Name)})
+		}
+	}
+	return paths
 }
 
 func readResult(dir string) (*analysis.Result, error) {

@@ -3,22 +3,18 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"io"
-	"io/fs"
 	"net/url"
-	"os"
-	"path/filepath"
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
-	"spate/internal/fault"
+	"spate/internal/outdir"
 	"spate/internal/report"
 )
 
-const outHelp = "The folder for the tables and figures. It is made if need be; files of the same names in it are replaced."
+const outHelp = "The folder for the tables and figures. It is made if need be; files of the same names in it are replaced, but never a file that the command reads."
 
 // fit runs one analysis and writes its exports.
 func fit(ctx context.Context, args []string, stdout, stderr io.Writer) error {
@@ -38,14 +34,18 @@ func fit(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
+	folder := outdir.Folder{Path: *out, Inputs: input.paths}
 	if *at != "" {
+		folder.Inputs = append(folder.Inputs, outdir.Input{Flag: "at", Path: *at})
 		points, err := analysis.ReadPoints(data, dataset.FromPath(*at))
 		if err != nil {
 			return err
 		}
 		spec.Points = append(spec.Points, points...)
 	}
-	if err := checkWritable(*out); err != nil {
+	source := report.Source{Input: input.files, Spec: spec}
+	err = folder.Check(report.ForeseenFiles(data, source))
+	if err != nil {
 		return err
 	}
 
@@ -55,8 +55,12 @@ func fit(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if err := report.WriteFolder(*out, result, report.Source{Input: input.files, Spec: spec}); err != nil {
+	kept, err := report.WriteFolder(folder, result, source)
+	if err != nil {
 		return err
+	}
+	for _, path := range kept {
+		fmt.Fprintf(stderr, "Note: %s is not from this run. It was kept, because it may have been changed since an earlier run wrote it.\n", path)
 	}
 	if err := printSummary(stdout, result); err != nil {
 		return err
@@ -76,27 +80,4 @@ func specFlags(flags *flag.FlagSet, fields []analysis.Field) url.Values {
 		valueFlag(flags, values, field.Name, help, field.Default)
 	}
 	return values
-}
-
-// checkWritable finds out before a run whether its files could be written to dir. It leaves
-// nothing behind, so a run that is refused makes no folder.
-func checkWritable(dir string) error {
-	if dir == "" {
-		return fault.Inputf("out", "--out is missing. Give it a folder for the tables and figures.")
-	}
-	existing := filepath.Clean(dir)
-	for existing != filepath.Dir(existing) {
-		if _, err := os.Lstat(existing); !errors.Is(err, fs.ErrNotExist) {
-			break
-		}
-		existing = filepath.Dir(existing)
-	}
-	probe, err := os.MkdirTemp(existing, ".spate-")
-	if err != nil {
-		if e, ok := errors.AsType[*fs.PathError](err); ok {
-			err = e.Err
-		}
-		return fault.Inputf("out", "--out: nothing can be written in %s (%v). Choose another folder.", dir, err)
-	}
-	return os.Remove(probe)
 }

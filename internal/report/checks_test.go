@@ -75,14 +75,10 @@ func TestCheckExports(t *testing.T) {
 
 	dir, unchecked := t.TempDir(), fit(t, sixStations(), "dependence=smith&checks=none")
 	for _, run := range []*analysis.Result{r, unchecked} {
-		if err := WriteFolder(dir, run, Source{}); err != nil {
-			t.Fatal(err)
-		}
+		writeFolder(t, dir, run)
 	}
 	fresh := t.TempDir()
-	if err := WriteFolder(fresh, unchecked, Source{}); err != nil {
-		t.Fatal(err)
-	}
+	writeFolder(t, fresh, unchecked)
 	left, _ := os.ReadDir(dir)
 	want, _ := os.ReadDir(fresh)
 	if len(want) == 0 || !slices.EqualFunc(left, want, func(a, b os.DirEntry) bool { return a.Name() == b.Name() }) {

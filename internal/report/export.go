@@ -3,12 +3,8 @@ package report
 import (
 	"archive/zip"
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"runtime"
 	"slices"
 	"time"
@@ -95,14 +91,19 @@ func (f *file) made() Export {
 	return e
 }
 
-// bundle makes every export of a run in its default view, and lists them after report.html and
-// before the inputs.
-func bundle(r *analysis.Result, source Source) ([]Export, error) {
+// bundledExports lists the tables and figures that go with report.html.
+func bundledExports(r *analysis.Result) []Export {
 	exports := RunExports(r, DefaultView(r))
 	if r.Frequency == nil {
 		exports = append(exports, stationMap(r.Data).Export())
 	}
-	files, err := render(exports)
+	return exports
+}
+
+// bundle makes every export of a run in its default view, and lists them after report.html and
+// before the inputs.
+func bundle(r *analysis.Result, source Source) ([]Export, error) {
+	files, err := render(bundledExports(r))
 	if err != nil {
 		return nil, err
 	}
@@ -120,44 +121,6 @@ func WriteDocument(w io.Writer, r *analysis.Result, source Source) error {
 		return err
 	}
 	return exports[0].Write(w)
-}
-
-// WriteFiles writes exports into dir, which it creates if need be. Each takes the place of an older
-// file only once it is whole, since an input may be copied onto itself.
-func WriteFiles(dir string, exports []Export) error {
-	for _, e := range exports {
-		path := filepath.Join(dir, filepath.FromSlash(e.Name))
-		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-			return err
-		}
-		part, err := os.Create(filepath.Join(filepath.Dir(path), ".spate-part"))
-		if err != nil {
-			return err
-		}
-		if err = errors.Join(e.Write(part), part.Close()); err == nil {
-			err = os.Rename(part.Name(), path)
-		}
-		if err != nil {
-			return errors.Join(err, os.Remove(part.Name()))
-		}
-	}
-	return nil
-}
-
-// WriteFolder writes a run's report, exports and inputs into dir. It replaces the exports of an
-// earlier run, and removes those that this run does not have.
-func WriteFolder(dir string, r *analysis.Result, source Source) error {
-	exports, err := bundle(r, source)
-	if err != nil {
-		return err
-	}
-	optional := []string{correlationName + ".png", marginalsName + ".png", jointName + ".png", usedPairsName + ".png", usedPairsName + ".csv", stationChecksFile, heldOutFile, chainsFile}
-	for _, name := range slices.Concat(optional, frequencyFiles, networkFiles, each(checkFigures, func(f checkFigure) string { return f.name + ".png" })) {
-		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	return WriteFiles(dir, exports)
 }
 
 // WriteArchive writes report.zip, which holds the files of [WriteFolder].

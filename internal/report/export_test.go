@@ -15,6 +15,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/outdir"
 	"spate/internal/sharedtest"
 )
 
@@ -92,6 +93,14 @@ func TestRunFileHasEveryKey(t *testing.T) {
 	}
 }
 
+func writeFolder(t *testing.T, dir string, r *analysis.Result) {
+	t.Helper()
+	kept, err := WriteFolder(outdir.Folder{Path: dir}, r, Source{})
+	if err != nil || len(kept) > 0 {
+		t.Fatal(kept, err)
+	}
+}
+
 func TestFolderAndArchiveHoldTheSameBytes(t *testing.T) {
 	dir := t.TempDir()
 	for _, name := range []string{"correlation.png", "mine.txt"} {
@@ -99,9 +108,7 @@ func TestFolderAndArchiveHoldTheSameBytes(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if err := WriteFolder(dir, fit(t, sixStations(), "dependence=smith&threads=1"), Source{}); err != nil {
-		t.Fatal(err)
-	}
+	writeFolder(t, dir, fit(t, sixStations(), "dependence=smith&threads=1"))
 	var packed bytes.Buffer
 	if err := WriteArchive(&packed, fit(t, sixStations(), "dependence=smith&threads=2"), Source{}); err != nil {
 		t.Fatal(err)
@@ -110,7 +117,7 @@ func TestFolderAndArchiveHoldTheSameBytes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := []string{"mine.txt"}
+	want := []string{outdir.ManifestName, "correlation.png", "mine.txt"}
 	for _, f := range archive.File {
 		want = append(want, f.Name)
 		zipped, _ := fs.ReadFile(archive, f.Name)
@@ -120,7 +127,7 @@ func TestFolderAndArchiveHoldTheSameBytes(t *testing.T) {
 		}
 	}
 	slices.Sort(want)
-	if got, _ := fs.Glob(os.DirFS(dir), "*"); len(got) != 30 || !slices.Equal(got, want) {
+	if got, _ := fs.Glob(os.DirFS(dir), "*"); len(got) != 32 || !slices.Equal(got, want) {
 		t.Errorf("the folder holds %v, want %v", got, want)
 	}
 }

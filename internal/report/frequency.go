@@ -24,12 +24,6 @@ const (
 		"That is not the whole Bulletin 17C procedure: there is no regional skew, no test for low outliers and no use of historical floods."
 )
 
-// frequencyFiles lists the files that only a frequency analysis has, and networkFiles those that it lacks.
-var (
-	frequencyFiles = []string{methodsName + ".csv", methodsName + ".png", methodParametersName + ".csv", methodCurvesName + ".png", methodPosteriorsName + ".png", recordName + ".png"}
-	networkFiles   = []string{"map-return-level.png", "map-location.png", "map-scale.png", "map-shape.png", "extremal-coefficient.png", "stations.png", "pairwise.csv"}
-)
-
 // frequencyExports is [RunExports] for one station.
 func frequencyExports(r *analysis.Result, v View) []Export {
 	return slices.Concat([]Export{

@@ -42,9 +42,11 @@ func InputExports(folder string, files []dataset.File) []Export {
 	})
 }
 
+const inputsFolder = "inputs/"
+
 // inputs lists the files, each in a folder named after its flag.
 func (s Source) inputs() []Export {
-	return append(InputExports("inputs/stations", s.Input.Stations), InputExports("inputs/maxima", s.Input.Maxima)...)
+	return append(InputExports(inputsFolder+"stations", s.Input.Stations), InputExports(inputsFolder+"maxima", s.Input.Maxima)...)
 }
 
 // command returns the command, for a POSIX shell, that repeats the run from within its folder. It

@@ -24,8 +24,9 @@ var (
 // A backup of either database is the gzip of a SQLite file. SQLite alone would not notice a changed
 // byte within a row, and gzip's checksum does.
 func (l Location) Backup(ctx context.Context, path string) error {
-	if _, err := os.Lstat(path); err == nil {
-		return &fs.PathError{Op: "create", Path: path, Err: fs.ErrExist}
+	err := checkFree(path)
+	if err != nil {
+		return err
 	}
 	source, err := l.connect(ctx, false)
 	if err != nil {
@@ -49,7 +50,20 @@ func (l Location) Backup(ctx context.Context, path string) error {
 	if err := pack(plain, packed); err != nil {
 		return err
 	}
+	// The name may have been taken since, even by the database's own log.
+	err = checkFree(path)
+	if err != nil {
+		return err
+	}
 	return os.Rename(packed, path)
+}
+
+func checkFree(path string) error {
+	_, err := os.Lstat(path)
+	if err == nil {
+		return &fs.PathError{Op: "create", Path: path, Err: fs.ErrExist}
+	}
+	return nil
 }
 
 // storedVersion returns the database's storage version, if it has one that this release can read.
