@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"spate/internal/abc"
 	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
@@ -17,8 +19,95 @@ import (
 	"spate/internal/weighted"
 )
 
+// jackknifeErrors returns the standard errors of the pairwise estimates, by name, from refits that
+// each leave out a year. They owe nothing to a sandwich, a sampler or a simulator.
+func jackknifeErrors(t *testing.T, d *dataset.Dataset, settings string) map[string]float64 {
+	t.Helper()
+	estimates := map[string][]float64{}
+	for _, year := range d.Years {
+		for _, p := range run(t, d, fmt.Sprintf("%s method=pairwise exclude-years=%d", settings, year)).Parameters {
+			estimates[p.Name] = append(estimates[p.Name], p.Estimate)
+		}
+	}
+	n := float64(len(d.Years))
+	stdErrs := map[string]float64{}
+	for name, values := range estimates {
+		stdErrs[name] = math.Sqrt((n - 1) * stat.PopVariance(values, nil))
+	}
+	return stdErrs
+}
+
 // The sample was made by a plain simulator that shares no code with the fast one.
 func TestEveryMethodFindsTheSimulatedTruth(t *testing.T) {
+	const model = "dependence=smith checks=none ess=200"
+	// widths bounds the ratio of a posterior's standard deviation to the jackknife's error: for each
+	// parameter, and for the geometric mean over them.
+	type widths struct{ each, mean [2]float64 }
+	// A jackknife of 60 years is good to about 15%, and 200 effective draws to 5%. On short records
+	// a posterior that covers is somewhat wider than an estimate's error: see docs/calibration.md.
+	calibrated := widths{each: [2]float64{0.6, 1.6}, mean: [2]float64{0.8, 1.25}}
+	// Bounded influence costs efficiency, and so does giving each station its own margins.
+	lessEfficient := widths{each: [2]float64{0.6, 2.2}, mean: [2]float64{0.9, 1.6}}
+	const unadjusted = "method=composite-unadjusted"
+	cases := map[string]widths{
+		"method=pairwise":            calibrated,
+		"method=abc-cs":              calibrated,
+		"method=abc-ec":              calibrated,
+		"method=abc-cp":              calibrated,
+		"method=abc-il":              calibrated,
+		"method=synthetic":           calibrated,
+		"method=composite-curvature": calibrated,
+		"method=abc-robust":          lessEfficient,
+		// One factor for all parameters suits none of them exactly.
+		"method=composite-magnitude": {each: [2]float64{0.5, 2.5}, mean: [2]float64{0.8, 1.5}},
+		// Each value is counted in 11 pairs. That alone gives 1/√11 = 0.30, and 1/√132 = 0.09 were
+		// all 12 stations to move as one.
+		unadjusted:                      {each: [2]float64{0.09, 0.6}, mean: [2]float64{0.09, 0.4}},
+		"margins=at-site":               lessEfficient,
+		"margins=at-site method=abc-ec": lessEfficient,
+	}
+	for _, method := range FieldNamed("method").Choices {
+		_, covered := cases["method="+method.Value]
+		if !covered {
+			t.Errorf("the method %s has no case", method.Value)
+		}
+	}
+
+	d := fewStations(t, 12)
+	stdErrs := jackknifeErrors(t, d, model)
+	for settings, want := range cases {
+		t.Run(settings, func(t *testing.T) {
+			r := run(t, d, model+" "+settings)
+			var ratios []float64
+			for _, row := range records(t, "../../sampledata/simulated-smith/truth.csv") {
+				name := row[0]
+				if len(r.Sites) > 0 && strings.Contains(name, ".") {
+					continue
+				}
+				p := parameterNamed(t, r, name).Posterior
+				allowed := 3 * p.SD
+				if settings == unadjusted {
+					allowed = 3 * stdErrs[name]
+				}
+				if !(math.Abs(p.Mean-number(t, row[1])) <= allowed) {
+					t.Errorf("%s: %+v, truth %s", name, p, row[1])
+				}
+				ratio := p.SD / stdErrs[name]
+				if !(ratio >= want.each[0] && ratio <= want.each[1]) {
+					t.Errorf("%s is %.2f times as wide as the jackknife, want %v", name, ratio, want.each)
+				}
+				ratios = append(ratios, ratio)
+			}
+			mean := stat.GeometricMean(ratios, nil)
+			t.Logf("widths %.2f to %.2f of the jackknife's, with mean %.2f", slices.Min(ratios), slices.Max(ratios), mean)
+			if !(mean >= want.mean[0] && mean <= want.mean[1]) {
+				t.Errorf("the mean width should be within %v", want.mean)
+			}
+		})
+	}
+}
+
+func TestWholeSampleGivesTheTrueParametersAndLevels(t *testing.T) {
 	d := simulatedSample(t)
 	for _, settings := range []string{"method=pairwise", "method=abc-cs", "method=abc-ec", "margins=at-site", "margins=at-site method=abc-ec"} {
 		t.Run(settings, func(t *testing.T) {
@@ -204,8 +293,16 @@ func TestSpecSurvivesItsValues(t *testing.T) {
 	}
 }
 
-// Each of these must end in finite numbers, or in a message for the user.
+// Each of these must end in finite numbers, but for the few that must be refused.
 func TestAwkwardDataAndModels(t *testing.T) {
+	const degenerate = "The pairwise fit is degenerate, so the sampler has nowhere to start. " +
+		"That happens where stations hold copies of one record, or where there are more terms than the data can bear. " +
+		"Leave the copies out, or use fewer terms."
+	refusals := map[string]string{
+		"identical records dependence=smith":                               degenerate,
+		"identical records dependence=schlather prior=nugget=uniform(0,1)": degenerate,
+		"identical records method=abc-ec":                                  degenerate,
+	}
 	for name, change := range map[string]func(d *dataset.Dataset) *dataset.Dataset{
 		"five years":   func(d *dataset.Dataset) *dataset.Dataset { return firstYears(d, 5) },
 		"two stations": func(d *dataset.Dataset) *dataset.Dataset { return stationsOf(d, []int{0, 1}) },
@@ -234,10 +331,15 @@ func TestAwkwardDataAndModels(t *testing.T) {
 			t.Run(name+" "+settings, func(t *testing.T) {
 				d := change(stationsOf(simulatedSample(t), []int{0, 1, 2, 3, 4, 5, 6, 7}))
 				r, err := Run(t.Context(), d, specOf(t, "simulations=8000 "+settings), Options{})
-				if _, ok := fault.AsInput(err); ok {
-					t.Log(err)
+				want, refused := refusals[name+" "+settings]
+				if refused {
+					input, ok := fault.AsInput(err)
+					if !ok || input.Message != want {
+						t.Errorf("got %v, want the refusal %q", err, want)
+					}
 					return
-				} else if err != nil {
+				}
+				if err != nil {
 					t.Fatal(err)
 				}
 				text := fmt.Sprint(r.Parameters, r.CLIC, r.ESS, r.Warnings, r.AtStation(0, Quantity{Kind: Level, Period: 1000}), r.PairCoefficients(r.Pairs()), r.Weights)
