@@ -63,7 +63,7 @@ func runChains(ctx context.Context, p abc.Problem, lazy bool, budget int, seed u
 	var warm time.Duration
 	// The first forecast comes as the warm-up ends.
 	restartCounts := sync.OnceFunc(func() { scores, warm = 0, study.CPUTime() })
-	posterior, err := abc.MCMC{Lazy: lazy, CheapTolerance: cheapTolerance, Settings: abc.Settings{
+	posterior, err := abc.MCMC{Lazy: lazy, SurrogateTolerance: cheapTolerance, Settings: abc.Settings{
 		Guess: guess, Budget: budget, Keep: accepted, Kernel: abc.UniformKernel, Adjustment: abc.NoAdjustment, Seed: seed,
 		Expect: func(int) { restartCounts() },
 	}}.Run(ctx, counted)

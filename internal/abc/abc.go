@@ -43,7 +43,7 @@ func (p Problem) offset(summary []float64) []float64 {
 	return p.Metric.Whiten(floats.SubTo(make([]float64, len(summary)), summary, p.Observed))
 }
 
-// row returns a simulation as a row of a [Table].
+// row returns a simulation as a row of a [ReferenceTable].
 func (p Problem) row(round int, parameters, summary []float64) Row {
 	r := Row{Round: round, Parameters: parameters, Offset: p.offset(summary), Weight: 1}
 	if p.Distance != nil {
@@ -68,6 +68,9 @@ func (p Problem) rows(ctx context.Context, b Batch) ([]Row, error) {
 	}
 	return rows, nil
 }
+
+// minESS is the least effective size of a sample that is returned as a posterior.
+const minESS = 10
 
 // regressionRows is the fewest rows with which the regression does not fit their noise and shrink the posterior.
 func (p Problem) regressionRows() int { return 4 * (len(p.Metric.Rows) + 1) }

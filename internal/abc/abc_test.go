@@ -225,7 +225,7 @@ func TestRanksAreUniformOnlyForTheRightSimulator(t *testing.T) {
 func TestAdjustmentFollowsACurvedRegression(t *testing.T) {
 	const dimension, bowl = 10, 0.1
 	rng := Stream(6, 0, 0)
-	table := Table{Tolerance: 2.2}
+	table := ReferenceTable{Tolerance: 2.2}
 	for range 100_000 {
 		offset := make([]float64, dimension)
 		for k := range offset {
@@ -235,7 +235,7 @@ func TestAdjustmentFollowsACurvedRegression(t *testing.T) {
 		table.add(Row{Parameters: []float64{x}, Offset: offset, Distance: floats.Norm(offset, 2), Weight: 1})
 	}
 	// A plane would leave the bowl's mean over the shell, about 0.27.
-	if mean, _ := Moments(table.moved(), table.kernel()); math.Abs(mean[0]) > 0.05 {
+	if mean, _ := Moments(table.adjustedDraws(), table.kernel()); math.Abs(mean[0]) > 0.05 {
 		t.Errorf("the adjusted draws have mean %v, want 0", mean[0])
 	}
 }

@@ -22,6 +22,13 @@ const (
 	settledSlack, poolSlack = 1.3, 3
 	// batchLimit bounds the simulations in memory at once.
 	batchLimit = 16_384
+	// typicalEfficiency is the effective size that a kept simulation usually adds. It serves only
+	// to forecast the length of a run.
+	typicalEfficiency = 0.4
+	// firstKeepFactor multiplies the share that the first round keeps.
+	firstKeepFactor = 1.6
+	// maxScarcity bounds the factor by which a round grows to make up for a tight tolerance.
+	maxScarcity = 5
 )
 
 // sampling is one run of an [Adaptive].
@@ -35,15 +42,17 @@ type sampling struct {
 func (a Adaptive) Run(ctx context.Context, p Problem) (*Posterior, error) {
 	s := &sampling{Adaptive: a, problem: p, Posterior: Posterior{Table: Settings(a).table(nil)}}
 	least := max(1, min(Settings(a).roundSize(p), a.Budget/6))
-	round, size := Round{Guess: a.Guess, guessESS: math.Inf(1)}, least
-	s.expect(int(a.TargetESS / (0.4 * a.Keep)))
+	round := Round{Approx: a.Guess, approxESS: math.Inf(1)}
+	size := least
+	s.expect(int(a.TargetESS / (typicalEfficiency * a.Keep)))
 	for unsettled := 0; ; {
 		round.Number = a.FirstRound + s.Rounds
 		if err := s.simulate(ctx, round, size); err != nil {
 			return nil, err
 		}
 		s.pool(unsettled < maxUnsettled && s.Simulations <= s.Budget*2/3)
-		if s.Settled = s.Rounds > 1 && s.fits(round, settledSlack); !s.Settled {
+		s.Settled = s.Rounds > 1 && s.agreesWith(round, settledSlack)
+		if !s.Settled {
 			unsettled++
 		}
 		enough := s.TargetESS > 0 && s.ESS >= s.TargetESS
@@ -51,11 +60,14 @@ func (a Adaptive) Run(ctx context.Context, p Problem) (*Posterior, error) {
 			if len(s.More) == 0 {
 				break
 			}
-			s.TargetESS, s.Budget, s.More = 0, s.Simulations+s.More[0], s.More[1:]
+			s.TargetESS = 0
+			s.Budget = s.Simulations + s.More[0]
+			s.More = s.More[1:]
 		}
-		round, size = s.refit(round), s.nextSize(least)
+		round = s.refit(round)
+		size = s.nextSize(least)
 	}
-	if s.ESS < 10 {
+	if s.ESS < minESS {
 		return nil, ErrNoDraws
 	}
 	return &s.Posterior, nil
@@ -69,7 +81,7 @@ func (s *sampling) pool(mayDrop bool) {
 	// So the tolerance never grows. It starts loose, as the first guess is often too narrow.
 	keep := s.Keep
 	if s.Rounds == 1 {
-		keep *= 1.6
+		keep *= firstKeepFactor
 	}
 	// However small the budget, the regression must have rows to work on.
 	fewest := 2 * s.problem.regressionRows()
@@ -78,13 +90,14 @@ func (s *sampling) pool(mayDrop bool) {
 		s.adjust()
 	}
 	narrow()
-	last, fresh := t.Rounds[len(t.Rounds)-1].Number, 0
+	last := t.Rounds[len(t.Rounds)-1].Number
+	fresh := 0
 	for _, row := range t.Rows {
 		if row.Round == last {
 			fresh++
 		}
 	}
-	if mayDrop && fresh >= fewest && t.drop(func(r Round) bool { return r.Number != last && !s.fits(r, poolSlack) }) {
+	if mayDrop && fresh >= fewest && t.drop(func(r Round) bool { return r.Number != last && !s.agreesWith(r, poolSlack) }) {
 		narrow()
 	}
 }
@@ -92,18 +105,22 @@ func (s *sampling) pool(mayDrop bool) {
 // nextSize returns the size of the next round: what is still wanted, but never so much more than
 // the pool that a poor proposal would be costly.
 func (s *sampling) nextSize(least int) int {
-	t, left := s.Table, s.Budget-s.Simulations
-	pooled, wanted := t.Simulations(), left
+	t := s.Table
+	pooled := t.Simulations()
+	left := s.Budget - s.Simulations
+	wanted := left
 	if s.TargetESS > 0 {
-		wanted = min(left, max(least/3, int(float64(pooled)*(1.02*s.TargetESS/max(s.ESS, 1)-1))))
+		// Aiming a little beyond the target spares a last, tiny round.
+		const overshoot = 1.02
+		wanted = min(left, max(least/3, int(float64(pooled)*(overshoot*s.TargetESS/max(s.ESS, 1)-1))))
 	}
-	s.expect(min(wanted, max(3*s.Simulations, int(s.TargetESS/(0.4*s.Keep)))))
+	s.expect(min(wanted, max(3*s.Simulations, int(s.TargetESS/(typicalEfficiency*s.Keep)))))
 	if s.Settled {
 		return min(wanted, pooled)
 	}
 	// Where an earlier tolerance keeps few, it takes more simulations to keep as many.
 	scarcity := s.Keep * float64(pooled) / float64(max(1, len(t.Rows)))
-	return min(left, int(float64(least)*max(1, min(5, scarcity))))
+	return min(left, int(float64(least)*max(1, min(maxScarcity, scarcity))))
 }
 
 func (s *sampling) expect(more int) {
@@ -125,7 +142,7 @@ func (s *sampling) adjust() {
 func (s *sampling) simulate(ctx context.Context, round Round, n int) error {
 	t := s.Table
 	for round.Simulations < n {
-		batch := Proposals(round.Guess, s.Seed, round.Number, round.Simulations, min(n-round.Simulations, batchLimit))
+		batch := Proposals(round.Approx, s.Seed, round.Number, round.Simulations, min(n-round.Simulations, batchLimit))
 		rows, err := s.problem.rows(ctx, batch)
 		if err != nil {
 			return err
@@ -143,23 +160,29 @@ func (s *sampling) simulate(ctx context.Context, round Round, n int) error {
 func Proposals(guess *Gaussian, seed uint64, round, first, n int) Batch {
 	b := Batch{Round: round, First: first, Parameters: make([][]float64, n)}
 	for i := range b.Parameters {
-		b.Parameters[i] = guess.Draw(Stream(seed, round, first+i), spread)
+		b.Parameters[i] = guess.Draw(Stream(seed, round, first+i), proposalInflation)
 	}
 	return b
 }
 
-// fits reports whether the sample agrees with a round's guess, allowing for
+// agreesWith reports whether the sample agrees with a round's guess, allowing for
 // the Monte Carlo error of both. Slack multiplies the limits.
-func (s Sample) fits(round Round, slack float64) bool {
-	guess := round.Guess
+func (s Sample) agreesWith(round Round, slack float64) bool {
+	// The limits are in units of the approximation's own variance.
+	const (
+		maxMarginalVariance          = 1.2
+		maxSquaredShift              = 0.3
+		minEigenvalue, maxEigenvalue = 0.5, 1.4
+	)
+	guess := round.Approx
 	p := float64(len(guess.Mean))
 	if s.ESS < 5*p+20 {
 		return false
 	}
-	noise := 1/s.ESS + 1/round.guessESS
+	noise := 1/s.ESS + 1/round.approxESS
 	_, covariance := Moments(s.Draws, s.Weights)
 	for k := range guess.Mean {
-		if covariance.At(k, k) > slack*guess.Covariance.At(k, k)*(1.2+2*math.Sqrt(2*noise)) {
+		if covariance.At(k, k) > slack*guess.Covariance.At(k, k)*(maxMarginalVariance+2*math.Sqrt(2*noise)) {
 			return false
 		}
 	}
@@ -172,13 +195,17 @@ func (s Sample) fits(round Round, slack float64) bool {
 	if !eigen.Factorize(covariance, false) {
 		return false
 	}
-	variances, edge := eigen.Values(nil), math.Pow(1+math.Sqrt(p*noise), 2)
-	return floats.Dot(shift, shift) < slack*(0.3+3*p*noise) && floats.Max(variances) < slack*1.4*edge && floats.Min(variances) > 0.5/(slack*edge)
+	variances := eigen.Values(nil)
+	// Sampling error alone takes the greatest eigenvalue this far: the edge of the Marchenko–Pastur law.
+	edge := math.Pow(1+math.Sqrt(p*noise), 2)
+	return floats.Dot(shift, shift) < slack*(maxSquaredShift+3*p*noise) &&
+		floats.Max(variances) < slack*maxEigenvalue*edge &&
+		floats.Min(variances) > minEigenvalue/(slack*edge)
 }
 
 // refit returns the round to follow the last, whose guess is the normal approximation to the sample.
 func (s *sampling) refit(last Round) Round {
-	sample, old := s.Sample, last.Guess
+	sample, old := s.Sample, last.Approx
 	p := float64(len(old.Mean))
 	if sample.ESS < 2*p+5 {
 		// The adjustment has carried the draws out of the prior. As drawn, they still show the way.
@@ -189,21 +216,25 @@ func (s *sampling) refit(last Round) Round {
 	return sample.refitted(old, p)
 }
 
+// priorDrawsPerParameter is what the old covariance counts for in [Sample.refitted] where the draws
+// are states of chains, or carry the noise of an estimated likelihood.
+const priorDrawsPerParameter = 3
+
 // refitted returns the round whose guess is the normal approximation to the sample. The old guess's
-// covariance counts for so many draws, which keeps a small sample from collapsing the proposal.
-func (s Sample) refitted(old *Gaussian, worth float64) Round {
+// covariance counts for priorDraws, which keeps a small sample from collapsing the proposal.
+func (s Sample) refitted(old *Gaussian, priorDraws float64) Round {
 	if s.ESS == 0 {
-		return Round{Guess: old, guessESS: 1}
+		return Round{Approx: old, approxESS: 1}
 	}
 	mean, covariance := Moments(s.Draws, s.Weights)
-	share := worth / (worth + s.ESS)
+	share := priorDraws / (priorDraws + s.ESS)
 	var rest mat.SymDense
 	rest.ScaleSym(share, old.Covariance)
 	covariance.ScaleSym(1-share, covariance)
 	covariance.AddSym(covariance, &rest)
 	guess, err := NewGaussian(mean, covariance)
 	if err != nil {
-		return Round{Guess: old, guessESS: 1}
+		return Round{Approx: old, approxESS: 1}
 	}
-	return Round{Guess: guess, guessESS: s.ESS}
+	return Round{Approx: guess, approxESS: s.ESS}
 }

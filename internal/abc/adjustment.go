@@ -47,19 +47,21 @@ func (k Kernel) at(u float64) float64 {
 	}
 }
 
-// moved returns the rows' parameters after the adjustment.
-func (t *Table) moved() [][]float64 {
+// adjustedDraws returns the rows' parameters after the adjustment.
+func (t *ReferenceTable) adjustedDraws() [][]float64 {
 	if t.Adjustment == NoAdjustment {
 		return parametersOf(t.Rows)
 	}
 	offsets, draws := make([][]float64, len(t.Rows)), make([][]float64, len(t.Rows))
-	curvature, weights := t.curvature(), t.kernel()
+	quadratic := t.quadraticTerm()
+	weights := t.kernel()
 	for i, r := range t.Rows {
-		offsets[i], draws[i] = r.Offset, floats.AddScaledTo(make([]float64, len(r.Parameters)), r.Parameters, -r.Distance*r.Distance, curvature)
+		offsets[i] = r.Offset
+		draws[i] = floats.AddScaledTo(make([]float64, len(r.Parameters)), r.Parameters, -r.Distance*r.Distance, quadratic)
 	}
 	regression := Regress(offsets, draws, weights, 0)
 	if t.Adjustment == Ridge {
-		regression = shrunk(regression, offsets, draws, weights)
+		regression = ridgeRegression(regression, offsets, draws, weights)
 	}
 	for i, offset := range offsets {
 		floats.Sub(draws[i], regression.Apply(offset))
@@ -70,10 +72,10 @@ func (t *Table) moved() [][]float64 {
 	return draws
 }
 
-// shrunk returns the ridge regression in which each parameter's ridge is qσ²/(n‖β‖²), for its
+// ridgeRegression returns the ridge regression in which each parameter's ridge is qσ²/(n‖β‖²), for its
 // least-squares slopes β on q standardised summaries.
-func shrunk(plain Regression, offsets, draws [][]float64, weights []float64) Regression {
-	_, spreads := Moments(offsets, weights)
+func ridgeRegression(plain Regression, offsets, draws [][]float64, weights []float64) Regression {
+	_, covariance := Moments(offsets, weights)
 	q, n := float64(len(offsets[0])), weighted.ESS(weights)
 	r := Regression{Slopes: make([][]float64, len(plain.Slopes))}
 	for k, slopes := range plain.Slopes {
@@ -83,7 +85,7 @@ func shrunk(plain Regression, offsets, draws [][]float64, weights []float64) Reg
 		}
 		size := 1e-100
 		for j, slope := range slopes {
-			size += slope * slope * spreads.At(j, j)
+			size += slope * slope * covariance.At(j, j)
 		}
 		_, noise := Moments(residuals, weights)
 		r.Slopes[k] = Regress(offsets, targets, weights, q*noise.At(0, 0)/(n*size)).Slopes[0]
@@ -110,14 +112,15 @@ func rescale(offsets, draws [][]float64, weights []float64) {
 	}
 }
 
-// curvature returns how each parameter changes with the squared distance, beyond what is linear in
+// quadraticTerm returns how each parameter changes with the squared distance, beyond what is linear in
 // the summaries.
 //
 // In many dimensions the rows lie in a shell about the data, and a plane through the shell misses
 // the centre of a curved surface. For a GEV, any error in the location looks like a greater scale,
 // so a plane alone puts the scale too low by up to 0.4 of its posterior standard deviation. A slope
 // within two standard errors of 0 is dropped, as it would add more noise than it removes bias.
-func (t *Table) curvature() []float64 {
+func (t *ReferenceTable) quadraticTerm() []float64 {
+	const minSquaredT = 2 * 2
 	rows := slices.Concat(t.Rows, t.Outer)
 	offsets, targets := make([][]float64, len(rows)), make([][]float64, len(rows))
 	for i, r := range rows {
@@ -132,8 +135,9 @@ func (t *Table) curvature() []float64 {
 	slopes := make([]float64, p)
 	for k := range slopes {
 		// The square of the slope's t statistic is about n times that of the partial correlation.
-		if square := float64(len(rows)) * left.At(k, p) * left.At(k, p) / (left.At(k, k) * left.At(p, p)); square > 4 {
-			slopes[k] = (1 - 4/square) * left.At(k, p) / left.At(p, p)
+		square := float64(len(rows)) * left.At(k, p) * left.At(k, p) / (left.At(k, k) * left.At(p, p))
+		if square > minSquaredT {
+			slopes[k] = (1 - minSquaredT/square) * left.At(k, p) / left.At(p, p)
 		}
 	}
 	return slopes

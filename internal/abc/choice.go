@@ -36,15 +36,16 @@ var ErrUninformative = errors.New("the simulations cannot tell the models apart"
 
 const (
 	folds = 5
-	// loneliest is the share of the kept simulations that may be lonelier than data that are not Outside.
-	loneliest = 0.005
+	// outlierLevel is the share of the kept simulations that may be more isolated than data that are not Outside.
+	outlierLevel = 0.005
 )
 
 // Choose keeps the simulations nearest to the observed summary, and fits a multinomial logistic
 // regression of the model on their summaries. The prior probability of each model
 // is its share of the table, which should be in no order that bears on the summaries.
 func Choose(ctx context.Context, table []Labelled, observed []float64, models, keep int) (Choice, error) {
-	if keep = min(keep, len(table)); keep < folds*models {
+	keep = min(keep, len(table))
+	if keep < folds*models {
 		return Choice{}, ErrUninformative
 	}
 	near, target := whitened(nearestLabelled(table, observed, keep), observed)
@@ -55,7 +56,7 @@ func Choose(ctx context.Context, table []Labelled, observed []float64, models, k
 	if err != nil {
 		return Choice{}, err
 	}
-	c := Choice{Probabilities: make([]float64, models), Confusion: make([][]int, models), Outside: lonely(near, target)}
+	c := Choice{Probabilities: make([]float64, models), Confusion: make([][]int, models), Outside: isOutlier(near, target)}
 	softmax(c.Probabilities, whole, target)
 	for m := range c.Confusion {
 		c.Confusion[m] = make([]int, models)
@@ -173,8 +174,8 @@ func fitLogistic(ctx context.Context, table []Labelled, start []float64, models 
 	return best.X, err
 }
 
-// lonely reports whether the target is farther from its nearest row than nearly every row is from its own.
-func lonely(table []Labelled, target []float64) bool {
+// isOutlier reports whether the target is farther from its nearest row than nearly every row is from its own.
+func isOutlier(table []Labelled, target []float64) bool {
 	hasNeighbour := func(x []float64, self int, within float64) bool {
 		for i, row := range table {
 			if i != self && floats.Distance(x, row.Summary, 2) < within {
@@ -187,11 +188,11 @@ func lonely(table []Labelled, target []float64) bool {
 	for _, row := range table {
 		gap = min(gap, floats.Distance(target, row.Summary, 2))
 	}
-	var lonelier float64
+	var moreIsolated float64
 	for i, row := range table {
 		if !hasNeighbour(row.Summary, i, gap) {
-			lonelier++
+			moreIsolated++
 		}
 	}
-	return lonelier <= loneliest*float64(len(table))
+	return moreIsolated <= outlierLevel*float64(len(table))
 }

@@ -11,7 +11,7 @@ import (
 
 // Halved returns the table with its tolerance lowered until it keeps half as many simulations.
 // Halving the distance itself would leave next to none in ten dimensions.
-func (t *Table) Halved() *Table {
+func (t *ReferenceTable) Halved() *ReferenceTable {
 	half := *t
 	half.Narrow(len(t.Rows) / 2)
 	return &half
@@ -24,13 +24,13 @@ func (t *Table) Halved() *Table {
 //
 // All rows share one regression, so a row's posterior is the adjusted draws moved by that row's own
 // adjustment, and its rank is that of its adjusted value among the others'.
-func (t *Table) Ranks(n int) [][]float64 {
+func (t *ReferenceTable) Ranks(n int) [][]float64 {
 	order := make([]int, len(t.Rows))
 	for i := range order {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(t.Rows[a].Distance, t.Rows[b].Distance) })
-	draws, weights := t.moved(), t.kernel()
+	draws, weights := t.adjustedDraws(), t.kernel()
 	total := floats.Sum(weights)
 	ranks := make([][]float64, len(draws[0]))
 	for _, i := range t.representatives(order[:len(order)/4], n) {
@@ -49,7 +49,7 @@ func (t *Table) Ranks(n int) [][]float64 {
 
 // representatives returns the first n of some rows or, where their weights differ, up to n that
 // stand for them as equals.
-func (t *Table) representatives(rows []int, n int) []int {
+func (t *ReferenceTable) representatives(rows []int, n int) []int {
 	if !slices.ContainsFunc(rows, func(i int) bool { return t.Rows[i].Weight != 1 }) {
 		return rows[:min(n, len(rows))]
 	}

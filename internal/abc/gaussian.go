@@ -15,8 +15,8 @@ type Gaussian struct {
 	Covariance *mat.SymDense
 	// root is the lower Cholesky factor of the covariance.
 	root mat.TriDense
-	// logVolume is the log determinant of root.
-	logVolume float64
+	// logRootDet is the log determinant of root.
+	logRootDet float64
 }
 
 // NewGaussian returns the distribution, or an error if the covariance is not positive definite.
@@ -25,16 +25,16 @@ func NewGaussian(mean []float64, covariance *mat.SymDense) (*Gaussian, error) {
 	if floats.HasNaN(mean) || !chol.Factorize(covariance) {
 		return nil, errors.New("abc: a proposal's covariance is not positive definite")
 	}
-	g := &Gaussian{Mean: mean, Covariance: covariance, logVolume: chol.LogDet() / 2}
+	g := &Gaussian{Mean: mean, Covariance: covariance, logRootDet: chol.LogDet() / 2}
 	chol.LTo(&g.root)
 	return g, nil
 }
 
-// Draw returns a draw with the standard deviations multiplied by spread.
-func (g *Gaussian) Draw(rng *rand.Rand, spread float64) []float64 {
+// Draw returns a draw with the standard deviations multiplied by inflation.
+func (g *Gaussian) Draw(rng *rand.Rand, inflation float64) []float64 {
 	x := slices.Clone(g.Mean)
 	for j := range x {
-		z := spread * rng.NormFloat64()
+		z := inflation * rng.NormFloat64()
 		for i := j; i < len(x); i++ {
 			x[i] += g.root.At(i, j) * z
 		}

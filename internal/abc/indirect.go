@@ -33,8 +33,11 @@ func (l Likelihood) estimate(ctx context.Context, p Problem, b Batch) ([]float64
 	var parameters [][]float64
 	var groups [][][]float64
 	for i, x := range b.Parameters {
-		if group := summaries[i*l.Replicates : (i+1)*l.Replicates]; !slices.ContainsFunc(group, func(s []float64) bool { return s == nil }) {
-			places, parameters, groups = append(places, i), append(parameters, x), append(groups, group)
+		group := summaries[i*l.Replicates : (i+1)*l.Replicates]
+		if !slices.ContainsFunc(group, func(s []float64) bool { return s == nil }) {
+			places = append(places, i)
+			parameters = append(parameters, x)
+			groups = append(groups, group)
 		}
 	}
 	logs := slices.Repeat([]float64{math.Inf(-1)}, len(b.Parameters))
@@ -59,38 +62,43 @@ type Importance struct {
 func (s Importance) Run(ctx context.Context, p Problem) (*Posterior, error) {
 	dimension, replicates := len(s.Guess.Mean), s.Likelihood.Replicates
 	// At this width about half of the draws are lost to it, in any dimension.
-	widened := 1 + 0.8/math.Sqrt(float64(dimension))
+	inflation := 1 + 0.8/math.Sqrt(float64(dimension))
 	least := min(100+40*dimension, max(1, s.Budget/3/replicates))
-	posterior, round := &Posterior{}, Round{Guess: s.Guess, guessESS: math.Inf(1)}
+	posterior := &Posterior{}
+	round := Round{Approx: s.Guess, approxESS: math.Inf(1)}
 	var rounds []Round
 	var draws [][]float64
 	var logTargets []float64
-	return s.spend(posterior, least*replicates, func(n int) error {
-		if round.Number, round.Simulations = s.FirstRound+len(rounds), n/replicates; round.Simulations == 0 {
+	return s.runRounds(posterior, least*replicates, func(n int) error {
+		round.Number = s.FirstRound + len(rounds)
+		round.Simulations = n / replicates
+		if round.Simulations == 0 {
 			return nil
 		}
 		parts := max(1, round.Simulations/max(least, batchLimit/replicates))
 		for part := range parts {
 			b := Batch{Round: round.Number, First: part * round.Simulations / parts}
 			for i := b.First; i < (part+1)*round.Simulations/parts; i++ {
-				b.Parameters = append(b.Parameters, round.Guess.Draw(Stream(s.Seed, b.Round, i), widened))
+				b.Parameters = append(b.Parameters, round.Approx.Draw(Stream(s.Seed, b.Round, i), inflation))
 			}
 			logs, err := s.Likelihood.estimate(ctx, p, b)
 			if err != nil {
 				return err
 			}
 			for i, x := range b.Parameters {
-				draws, logTargets = append(draws, x), append(logTargets, logs[i]+p.LogPrior(x))
+				draws = append(draws, x)
+				logTargets = append(logTargets, logs[i]+p.LogPrior(x))
 			}
 		}
-		rounds, posterior.Simulations = append(rounds, round), posterior.Simulations+round.Simulations*replicates
+		rounds = append(rounds, round)
+		posterior.Simulations += round.Simulations * replicates
 		ratios := make([]float64, len(draws))
 		for i, x := range draws {
-			ratios[i] = logTargets[i] - logMixture(rounds, widened, x)
+			ratios[i] = logTargets[i] - logMixture(rounds, inflation, x)
 		}
 		posterior.Sample = importanceSample(draws, ratios, nil)
-		posterior.Settled = len(rounds) > 1 && posterior.fits(round, settledSlack)
-		round = posterior.refitted(round.Guess, 3*float64(dimension))
+		posterior.Settled = len(rounds) > 1 && posterior.agreesWith(round, settledSlack)
+		round = posterior.refitted(round.Approx, priorDrawsPerParameter*float64(dimension))
 		return nil
 	})
 }
@@ -106,6 +114,8 @@ type PseudoMarginal struct {
 const (
 	// marginalChains is the count of a [PseudoMarginal]'s chains, and burnIn the steps that each discards.
 	marginalChains, burnIn = 4, 10
+	// marginalRoundSteps is the fewest steps between two looks at the diagnostics.
+	marginalRoundSteps = 200
 	// pilotRounds is more than the rounds of any pilot run.
 	pilotRounds = 10_000
 )
@@ -118,42 +128,48 @@ func (s PseudoMarginal) Run(ctx context.Context, p Problem) (*Posterior, error) 
 	if err != nil {
 		return nil, err
 	}
-	shape := pilot.refitted(s.Guess, 3*dimension).Guess
-	posterior, cost := &Posterior{Simulations: pilot.Simulations}, marginalChains*s.Likelihood.Replicates
+	approx := pilot.refitted(s.Guess, priorDrawsPerParameter*dimension).Approx
+	posterior := &Posterior{Simulations: pilot.Simulations}
+	cost := marginalChains * s.Likelihood.Replicates
 	var rows []Row
 	var at [marginalChains]int
 	// A chain leaves its starting point at the first proposal that has any likelihood.
 	logs := slices.Repeat([]float64{math.Inf(-1)}, marginalChains)
 	for c, i := range weighted.Resample(pilot.Weights, marginalChains) {
-		rows, at[c] = append(rows, Row{Parameters: pilot.Draws[i], chain: c}), c
+		rows = append(rows, Row{Parameters: pilot.Draws[i], chain: c})
+		at[c] = c
 	}
 	steps := 0
-	return s.spend(posterior, 200*cost, func(n int) error {
+	return s.runRounds(posterior, marginalRoundSteps*cost, func(n int) error {
 		for range n / cost {
 			b := Batch{Round: s.FirstRound + pilotRounds, First: steps * marginalChains, Parameters: make([][]float64, marginalChains)}
-			var hurdles [marginalChains]float64
+			var thresholds [marginalChains]float64
 			for c := range at {
 				rng := Stream(s.Seed, b.Round, b.First+c)
-				b.Parameters[c], hurdles[c] = propose(rows[at[c]].Parameters, shape, p.LogPrior, rng)
-				hurdles[c] = -rng.ExpFloat64() - hurdles[c]
+				next, logRatio := propose(rows[at[c]].Parameters, approx, p.LogPrior, rng)
+				b.Parameters[c] = next
+				thresholds[c] = -rng.ExpFloat64() - logRatio
 			}
 			proposed, err := s.Likelihood.estimate(ctx, p, b)
 			if err != nil {
 				return err
 			}
 			for c := range at {
-				if proposed[c]-logs[c] > hurdles[c] {
-					rows, at[c], logs[c] = append(rows, Row{Parameters: b.Parameters[c], chain: c}), len(rows), proposed[c]
+				if proposed[c]-logs[c] > thresholds[c] {
+					at[c] = len(rows)
+					rows = append(rows, Row{Parameters: b.Parameters[c], chain: c})
+					logs[c] = proposed[c]
 				}
 				if steps >= burnIn {
 					rows[at[c]].Weight++
 				}
 			}
-			steps, posterior.Simulations = steps+1, posterior.Simulations+cost
+			steps++
+			posterior.Simulations += cost
 		}
 		if steps > burnIn {
 			posterior.Sample = importanceSample(parametersOf(rows), make([]float64, len(rows)), weightsOf(rows))
-			posterior.judgeChains(rows, parametersOf(rows), marginalChains)
+			posterior.diagnoseChains(rows, parametersOf(rows), marginalChains)
 		}
 		return nil
 	})

@@ -58,7 +58,9 @@ func Whitening(covariance *mat.SymDense, weights []float64) (*Metric, error) {
 			if weights != nil {
 				weight = weights[k]
 			}
-			m.Rows, m.Weights, m.Summaries = append(m.Rows, row), append(m.Weights, weight), append(m.Summaries, k)
+			m.Rows = append(m.Rows, row)
+			m.Weights = append(m.Weights, weight)
+			m.Summaries = append(m.Summaries, k)
 		}
 	}
 	if len(m.Rows) == 0 {

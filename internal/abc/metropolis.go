@@ -7,13 +7,24 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// OptimalScale over √p is the best size of a random walk's step, in standard deviations of a normal
+// target of p dimensions (Roberts, Gelman and Gilks 1997, Annals of Applied Probability).
+const OptimalScale = 2.38
+
+const (
+	// The warm-up has tuningStages, each of tuningDraws.
+	tuningStages, tuningDraws = 2, 300
+	// In it, each step adds tuningRate·(accepted − targetAcceptance) to the log of the step size.
+	tuningRate, targetAcceptance = 0.05, 0.3
+)
+
 // Metropolis draws n values from an exact log density, keeping every thin-th step of a random walk
 // that starts at the guess's mean, where the density must be positive. Two warm-up stages refit
 // the steps to the target before any value is kept.
 func Metropolis(logDensity func([]float64) float64, guess *Gaussian, n, thin int, rng *rand.Rand) [][]float64 {
 	x := guess.Mean
 	current := logDensity(x)
-	size := 2.38 / math.Sqrt(float64(len(x)))
+	size := OptimalScale / math.Sqrt(float64(len(x)))
 	walk := func(n, thin int, tune bool) [][]float64 {
 		draws := make([][]float64, n)
 		for i := range draws {
@@ -21,21 +32,25 @@ func Metropolis(logDensity func([]float64) float64, guess *Gaussian, n, thin int
 				next := guess.Draw(rng, size)
 				floats.Sub(next, guess.Mean)
 				floats.Add(next, x)
-				gain := -0.3
-				if value := logDensity(next); -rng.ExpFloat64() < value-current {
-					x, current, gain = next, value, 0.7
+				gain := -targetAcceptance
+				value := logDensity(next)
+				if -rng.ExpFloat64() < value-current {
+					x, current = next, value
+					gain = 1 - targetAcceptance
 				}
 				if tune {
-					size *= math.Exp(0.05 * gain)
+					size *= math.Exp(tuningRate * gain)
 				}
 			}
 			draws[i] = x
 		}
 		return draws
 	}
-	for range 2 {
-		if refitted, err := NewGaussian(Moments(walk(300, len(x), true), nil)); err == nil {
-			guess, size = refitted, 2.38/math.Sqrt(float64(len(x)))
+	for range tuningStages {
+		draws := walk(tuningDraws, len(x), true)
+		if refitted, err := NewGaussian(Moments(draws, nil)); err == nil {
+			guess = refitted
+			size = OptimalScale / math.Sqrt(float64(len(x)))
 		}
 	}
 	return walk(n, thin, false)

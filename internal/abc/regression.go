@@ -56,22 +56,25 @@ func (r Regression) Apply(summary []float64) []float64 {
 // from every simulation, and would then send the posterior far from where the summaries themselves
 // point. So the ridge is raised until the data's projection lies among the simulations'.
 func Project(summaries, parameters [][]float64, observed []float64) Regression {
-	for ridge := 0.01; ; ridge *= 2 {
+	const firstRidge, lastRidge = 0.01, 5
+	for ridge := firstRidge; ; ridge *= 2 {
 		r := Regress(summaries, parameters, nil, ridge)
 		projected := make([][]float64, len(summaries))
 		for i, s := range summaries {
 			projected[i] = r.Apply(s)
 		}
-		cloud, err := NewGaussian(Moments(projected, nil))
-		if err != nil || ridge > 5 {
+		approx, err := NewGaussian(Moments(projected, nil))
+		if err != nil || ridge > lastRidge {
 			return r
 		}
-		distance, further := floats.Norm(cloud.Standardise(r.Apply(observed)), 2), 0
+		distance := floats.Norm(approx.Standardise(r.Apply(observed)), 2)
+		further := 0
 		for _, x := range projected {
-			if floats.Norm(cloud.Standardise(x), 2) >= distance {
+			if floats.Norm(approx.Standardise(x), 2) >= distance {
 				further++
 			}
 		}
+		// One simulation in a hundred must lie as far out as the data.
 		if 100*further >= len(projected) {
 			return r
 		}

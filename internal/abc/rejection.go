@@ -22,7 +22,7 @@ func (r Rejection) Run(ctx context.Context, p Problem) (*Posterior, error) {
 	posterior := &Posterior{Table: r.table(p.LogPrior), Settled: true}
 	t := posterior.Table
 	// The first round sets the tolerance, which later ones can only lower.
-	return r.spend(posterior, int(float64(300+p.regressionRows())/r.Keep), func(n int) error {
+	return r.runRounds(posterior, int(float64(roundRows+p.regressionRows())/r.Keep), func(n int) error {
 		end := posterior.Simulations + n
 		kept := max(2*p.regressionRows(), int(r.Keep*float64(end)))
 		for posterior.Simulations < end {
@@ -47,37 +47,40 @@ func (r Rejection) Run(ctx context.Context, p Problem) (*Posterior, error) {
 // Region is an ellipsoid about a guess at the posterior. A vague prior that is cut to it gives
 // [Rejection] a chance in many dimensions.
 type Region struct {
-	Guess *Gaussian
+	Approx *Gaussian
 	// Radius is in standard deviations of the guess.
 	Radius float64
 }
 
 // RegionAbout returns the region that is half as wide again as the one that holds 99.9% of the guess.
 func RegionAbout(guess *Gaussian) Region {
-	return Region{guess, 1.5 * math.Sqrt(distuv.ChiSquared{K: float64(len(guess.Mean))}.Quantile(0.999))}
+	const coverage, margin = 0.999, 1.5
+	return Region{guess, margin * math.Sqrt(distuv.ChiSquared{K: float64(len(guess.Mean))}.Quantile(coverage))}
 }
 
-// depth returns how far out x lies, where the edge is 1.
-func (r Region) depth(x []float64) float64 { return floats.Norm(r.Guess.Standardise(x), 2) / r.Radius }
+// relativeRadius returns how far out x lies, where the edge is 1.
+func (r Region) relativeRadius(x []float64) float64 {
+	return floats.Norm(r.Approx.Standardise(x), 2) / r.Radius
+}
 
 // Cut returns a log density cut to the region, and a way to draw from it. The density must be
 // positive at the centre. The draws come from a thinned Markov chain, which needs no bound on it.
 func (r Region) Cut(logDensity func([]float64) float64) (cut func([]float64) float64, draw func(rng *rand.Rand, n int) [][]float64) {
 	cut = func(x []float64) float64 {
-		if r.depth(x) > 1 {
+		if r.relativeRadius(x) > 1 {
 			return math.Inf(-1)
 		}
 		return logDensity(x)
 	}
 	return cut, func(rng *rand.Rand, n int) [][]float64 {
-		return Metropolis(cut, r.Guess, n, 4+2*len(r.Guess.Mean), rng)
+		return Metropolis(cut, r.Approx, n, 4+2*len(r.Approx.Mean), rng)
 	}
 }
 
 // Pressure returns the share of a sample's weight that lies in the outer fifth of the radius.
 func (r Region) Pressure(s Sample) (share float64) {
 	for i, x := range s.Draws {
-		if r.depth(x) > 0.8 {
+		if r.relativeRadius(x) > 0.8 {
 			share += s.Weights[i]
 		}
 	}

@@ -38,7 +38,7 @@ func TestRejectionKeepsTheNearestOfAllItsBatches(t *testing.T) {
 				distances[i] = r.Distance
 			}
 			slices.Sort(distances)
-			want := Table{Tolerance: distances[kept], drawnFrom: p.LogPrior}
+			want := ReferenceTable{Tolerance: distances[kept], drawnFrom: p.LogPrior}
 			want.add(all...)
 			if got.Table.Tolerance != want.Tolerance || !reflect.DeepEqual(got.Table.Rows, want.Rows) || len(got.Table.Outer) != len(want.Outer) {
 				t.Fatalf("%d and %d rows at a tolerance of %v, want the nearest %d and %d at %v",

@@ -20,31 +20,38 @@ type Reverse Settings
 const (
 	// reverseSteps bounds the Gauss–Newton steps of a draw.
 	reverseSteps = 30
-	// A step is at most reverseTrust standard deviations of the guess, and one below reverseDone ends the search.
-	reverseTrust, reverseDone = 4, 1e-6
-	// reverseNudge is the finite difference, in the same unit.
-	reverseNudge = 1e-5
+	// A step is at most reverseTrustRadius standard deviations of the guess, and one below
+	// reverseTolerance ends the search.
+	reverseTrustRadius, reverseTolerance = 4, 1e-6
+	// reverseDifference is the finite difference, in the same unit.
+	reverseDifference = 1e-5
+	// reverseRoundDraws is the fewest draws in a round, where the budget allows.
+	reverseRoundDraws = 500
 )
 
 // Run draws from the posterior.
 func (r Reverse) Run(ctx context.Context, p Problem) (*Posterior, error) {
 	s := Settings(r)
 	posterior := &Posterior{Table: s.table(func([]float64) float64 { return 0 }), Settled: true}
-	t, drawn := posterior.Table, 0
+	t := posterior.Table
+	drawn := 0
 	// A round must be able to pay for the longest search of each of its draws.
-	dearest := reverseSteps * (1 + len(r.Guess.Mean))
+	maxCost := reverseSteps * (1 + len(r.Guess.Mean))
 	var all []Row
-	return s.spend(posterior, 500*dearest, func(n int) error {
-		for end := posterior.Simulations + n; end-posterior.Simulations >= dearest; {
-			count := min(batchLimit, (end-posterior.Simulations)/dearest)
+	return s.runRounds(posterior, reverseRoundDraws*maxCost, func(n int) error {
+		for end := posterior.Simulations + n; end-posterior.Simulations >= maxCost; {
+			count := min(batchLimit, (end-posterior.Simulations)/maxCost)
 			rows, err := r.solve(ctx, p, drawn, count, &posterior.Simulations)
 			if err != nil {
 				return err
 			}
-			all, drawn = append(all, rows...), drawn+count
+			all = append(all, rows...)
+			drawn += count
 		}
-		t.Tolerance, t.Rows, t.Outer = math.Inf(1), slices.Clone(all), nil
-		if t.Narrow(max(2*p.regressionRows(), int(r.Keep*float64(len(all))))); len(t.Rows) >= p.regressionRows() {
+		t.Tolerance = math.Inf(1)
+		t.Rows, t.Outer = slices.Clone(all), nil
+		t.Narrow(max(2*p.regressionRows(), int(r.Keep*float64(len(all)))))
+		if len(t.Rows) >= p.regressionRows() {
 			posterior.Sample = t.Adjusted(p.LogPrior)
 		}
 		return nil
@@ -54,20 +61,23 @@ func (r Reverse) Run(ctx context.Context, p Problem) (*Posterior, error) {
 // solve searches for n draws in lock step, adds their simulations to a count, and returns those that converged.
 func (r Reverse) solve(ctx context.Context, p Problem, first, n int, simulations *int) ([]Row, error) {
 	var rows []Row
-	dimension, left := len(r.Guess.Mean), n
+	dimension := len(r.Guess.Mean)
+	left := n
 	at := slices.Repeat([][]float64{r.Guess.Mean}, n)
 	for step := 0; step < reverseSteps && left > 0; step++ {
-		// summaries[k] are with coordinate k nudged, and the last are with none.
+		// summaries[k] are with coordinate k perturbed, and the last are with none.
 		summaries := make([][][]float64, dimension+1)
 		for k := range summaries {
 			b := Batch{Round: r.FirstRound, First: first, Parameters: make([][]float64, n)}
 			for i, x := range at {
-				if b.Parameters[i] = slices.Clone(x); x != nil && k < dimension {
-					b.Parameters[i][k] += reverseNudge * r.unit(k)
+				b.Parameters[i] = slices.Clone(x)
+				if x != nil && k < dimension {
+					b.Parameters[i][k] += reverseDifference * r.unit(k)
 				}
 			}
 			var err error
-			if summaries[k], err = p.Simulate(ctx, b); err != nil {
+			summaries[k], err = p.Simulate(ctx, b)
+			if err != nil {
 				return nil, err
 			}
 			*simulations += left
@@ -77,14 +87,16 @@ func (r Reverse) solve(ctx context.Context, p Problem, first, n int, simulations
 				continue
 			}
 			move, volume := gaussNewton(p, summaries, i)
-			if length := floats.Norm(move, 2); length > reverseDone {
+			if length := floats.Norm(move, 2); length > reverseTolerance {
 				at[i] = slices.Clone(x)
 				for k := range move {
-					at[i][k] -= move[k] * r.unit(k) * min(1, reverseTrust/length)
+					at[i][k] -= move[k] * r.unit(k) * min(1, reverseTrustRadius/length)
 				}
 				continue
 			}
-			if at[i], left = nil, left-1; move != nil {
+			at[i] = nil
+			left--
+			if move != nil {
 				rows = append(rows, solution(p, r.FirstRound, x, summaries[dimension][i], volume))
 			}
 		}
@@ -99,7 +111,7 @@ func solution(p Problem, round int, x, summary []float64, volume float64) Row {
 	row := p.row(round, x, summary)
 	row.Weight = 1 / volume
 	// What the search leaves of an exact match must not reach the regression.
-	if p.Metric.Length(row.Offset) < 100*reverseDone {
+	if p.Metric.Length(row.Offset) < 100*reverseTolerance {
 		clear(row.Offset)
 		row.Distance = 0
 	}
@@ -122,17 +134,17 @@ func gaussNewton(p Problem, summaries [][][]float64, i int) (move []float64, vol
 	}
 	here := offsets[dimension]
 	slopes := mat.NewDense(dimension, len(here), nil)
-	for k, nudged := range offsets[:dimension] {
-		floats.Sub(nudged, here)
-		floats.Scale(1/reverseNudge, nudged)
-		slopes.SetRow(k, nudged)
+	for k, perturbed := range offsets[:dimension] {
+		floats.Sub(perturbed, here)
+		floats.Scale(1/reverseDifference, perturbed)
+		slopes.SetRow(k, perturbed)
 	}
 	var gram mat.SymDense
 	var chol mat.Cholesky
-	var pull, step mat.VecDense
+	var gradient, step mat.VecDense
 	gram.SymOuterK(1, slopes)
-	pull.MulVec(slopes, mat.NewVecDense(len(here), here))
-	if !chol.Factorize(&gram) || chol.SolveVecTo(&step, &pull) != nil || floats.HasNaN(step.RawVector().Data) {
+	gradient.MulVec(slopes, mat.NewVecDense(len(here), here))
+	if !chol.Factorize(&gram) || chol.SolveVecTo(&step, &gradient) != nil || floats.HasNaN(step.RawVector().Data) {
 		return nil, 0
 	}
 	return step.RawVector().Data, math.Exp(chol.LogDet() / 2)

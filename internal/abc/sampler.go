@@ -40,7 +40,7 @@ type Settings struct {
 type Posterior struct {
 	Sample
 	// Table holds the simulations from which the sample comes. It is nil for a sampler of a [Likelihood].
-	Table               *Table
+	Table               *ReferenceTable
 	Rounds, Simulations int
 	// Settled is false where the rounds or the budget ran out while the posterior was still moving.
 	Settled bool
@@ -50,13 +50,16 @@ type Posterior struct {
 }
 
 // table returns an empty table for rows from a log density, or from its rounds' proposals if that is nil.
-func (s Settings) table(drawnFrom func([]float64) float64) *Table {
-	return &Table{Tolerance: math.Inf(1), Kernel: s.Kernel, Adjustment: s.Adjustment, drawnFrom: drawnFrom}
+func (s Settings) table(drawnFrom func([]float64) float64) *ReferenceTable {
+	return &ReferenceTable{Tolerance: math.Inf(1), Kernel: s.Kernel, Adjustment: s.Adjustment, drawnFrom: drawnFrom}
 }
+
+// A round keeps roundRows simulations, and rowsPerTerm more for each parameter and each summary.
+const roundRows, rowsPerTerm = 300, 10
 
 // roundSize returns how many simulations keep enough to fit a proposal and a regression.
 func (s Settings) roundSize(p Problem) int {
-	return int(float64(300+10*(len(s.Guess.Mean)+len(p.Metric.Rows))) / s.Keep)
+	return int(float64(roundRows+rowsPerTerm*(len(s.Guess.Mean)+len(p.Metric.Rows))) / s.Keep)
 }
 
 // announce reports that the run is likely to take n simulations before its extensions.
@@ -69,17 +72,20 @@ func (s Settings) announce(n int) {
 	}
 }
 
-// spend runs rounds until the posterior is settled and worth the target, or the budget is gone, and
+// runRounds runs rounds until the posterior is settled and worth the target, or the budget is gone, and
 // then the extensions. A round makes at most n simulations and brings the posterior up to date; one
 // that makes none ends that part of the run. Rounds have at least least simulations where the
 // budget allows, and grow no faster than the run, or not at all while it is unsettled.
-func (s Settings) spend(posterior *Posterior, least int, round func(n int) error) (*Posterior, error) {
+func (s Settings) runRounds(posterior *Posterior, least int, round func(n int) error) (*Posterior, error) {
+	// Aiming a little beyond the target spares a last, tiny round.
+	const overshoot = 1.05
 	for warmUp := posterior.Simulations; ; {
-		made, wanted := posterior.Simulations-warmUp, s.Budget-posterior.Simulations
+		made := posterior.Simulations - warmUp
+		wanted := s.Budget - posterior.Simulations
 		if s.TargetESS > 0 && posterior.ESS >= s.TargetESS && posterior.Settled {
 			wanted = 0
 		} else if s.TargetESS > 0 {
-			wanted = min(wanted, max(least, int(float64(made)*(1.05*s.TargetESS/max(posterior.ESS, 1)-1))))
+			wanted = min(wanted, max(least, int(float64(made)*(overshoot*s.TargetESS/max(posterior.ESS, 1)-1))))
 		}
 		s.announce(posterior.Simulations + wanted)
 		before := posterior.Simulations
@@ -102,9 +108,11 @@ func (s Settings) spend(posterior *Posterior, least int, round func(n int) error
 		if len(s.More) == 0 {
 			break
 		}
-		s.TargetESS, s.Budget, s.More = 0, posterior.Simulations+s.More[0], s.More[1:]
+		s.TargetESS = 0
+		s.Budget = posterior.Simulations + s.More[0]
+		s.More = s.More[1:]
 	}
-	if !(posterior.ESS >= 10) {
+	if !(posterior.ESS >= minESS) {
 		return nil, ErrNoDraws
 	}
 	return posterior, nil

@@ -95,7 +95,7 @@ func TestEverySamplerFindsAKnownPosterior(t *testing.T) {
 				return
 			}
 			// The kernel and the adjustment come after the simulations, so one table serves for all.
-			for _, table := range []Table{{Kernel: UniformKernel}, {Kernel: GaussianKernel}, {Adjustment: Heteroscedastic}, {Adjustment: Ridge}} {
+			for _, table := range []ReferenceTable{{Kernel: UniformKernel}, {Kernel: GaussianKernel}, {Adjustment: Heteroscedastic}, {Adjustment: Ridge}} {
 				posterior.Table.Kernel, posterior.Table.Adjustment = table.Kernel, table.Adjustment
 				t.Run(fmt.Sprintf("kernel %d adjustment %d", table.Kernel, table.Adjustment), func(t *testing.T) {
 					sample := posterior.Table.Adjusted(p.LogPrior)
@@ -125,7 +125,7 @@ func TestEverySamplerFindsAKnownPosterior(t *testing.T) {
 	check("pdbil", Importance{s, likelihood}, whole)
 }
 
-// The screen here holds back half of the target under a steep prior, so that any error in it would show.
+// The lazy stage here holds back half of the target under a steep prior, so that any error in it would show.
 func TestLazyMCMCHasTheTargetOfPlain(t *testing.T) {
 	prior := distuv.Normal{Mu: 2, Sigma: 1}
 	p := shiftProblem(t, func(x []float64) float64 { return prior.LogProb(x[0]) })
@@ -135,8 +135,8 @@ func TestLazyMCMCHasTheTargetOfPlain(t *testing.T) {
 	}
 	s := Settings{Guess: spherical(t, 1, 1), Budget: 20_000, Keep: 0.4, Seed: 3, FirstRound: 1}
 	const chains, edge = 32, 1.2
-	for _, lazy := range []*screen{nil, {edge + 9, make([]bool, chains), make([]bool, chains)}} {
-		w, err := newSwarm(t.Context(), s, p, chains, 1000, s.Keep)
+	for _, lazy := range []*lazyStage{nil, {edge + 9, make([]bool, chains), make([]bool, chains)}} {
+		w, err := newPopulation(t.Context(), s, p, chains, 1000, s.Keep)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -156,7 +156,7 @@ func TestLazyMCMCHasTheTargetOfPlain(t *testing.T) {
 		steps := floats.Sum(weightsOf(w.Table.Rows))
 		got := floats.Sum(weightsOf(slices.DeleteFunc(w.Table.Rows, func(r Row) bool { return r.Parameters[0] <= edge }))) / steps
 		if math.Abs(got-above/total) > 0.02 {
-			t.Errorf("lazy %v: %.3f of the steps lie beyond the screen, want %.3f", lazy != nil, got, above/total)
+			t.Errorf("lazy %v: %.3f of the steps lie beyond the surrogate tolerance, want %.3f", lazy != nil, got, above/total)
 		}
 	}
 	plain, err := MCMC{Settings: s}.Run(t.Context(), p)
@@ -219,14 +219,14 @@ func TestSamplersHonourTheProblemsDistance(t *testing.T) {
 // The spread of the parameter grows with its summary, so a shift alone leaves too wide a posterior.
 func TestHeteroscedasticAdjustmentCorrectsTheSpread(t *testing.T) {
 	rng := Stream(8, 0, 0)
-	table := Table{Tolerance: 2, Kernel: UniformKernel}
+	table := ReferenceTable{Tolerance: 2, Kernel: UniformKernel}
 	for range 20_000 {
 		s := 4*rng.Float64() - 2
 		table.add(Row{Parameters: []float64{s + math.Exp(s/2)*rng.NormFloat64()}, Offset: []float64{s}, Distance: math.Abs(s), Weight: 1})
 	}
 	for adjustment, want := range map[Adjustment]float64{Linear: math.Sinh(2) / 2, Heteroscedastic: 1} {
 		table.Adjustment = adjustment
-		if _, variance := Moments(table.moved(), nil); math.Abs(variance.At(0, 0)/want-1) > 0.06 {
+		if _, variance := Moments(table.adjustedDraws(), nil); math.Abs(variance.At(0, 0)/want-1) > 0.06 {
 			t.Errorf("adjustment %d leaves a variance of %v, want %v", adjustment, variance.At(0, 0), want)
 		}
 	}
@@ -235,13 +235,13 @@ func TestHeteroscedasticAdjustmentCorrectsTheSpread(t *testing.T) {
 // Least squares on 40 useless summaries fits half of the variance of 80 rows.
 func TestRidgeAdjustmentFitsLessNoise(t *testing.T) {
 	rng := Stream(9, 0, 0)
-	table := Table{Tolerance: 2, Kernel: UniformKernel}
+	table := ReferenceTable{Tolerance: 2, Kernel: UniformKernel}
 	for range 80 {
 		table.add(Row{Parameters: []float64{rng.NormFloat64()}, Offset: spherical(t, 1, make([]float64, 40)...).Draw(rng, 1), Distance: 1, Weight: 1})
 	}
 	variance := func(a Adjustment) float64 {
 		table.Adjustment = a
-		_, v := Moments(table.moved(), nil)
+		_, v := Moments(table.adjustedDraws(), nil)
 		return v.At(0, 0)
 	}
 	if linear, ridge, whole := variance(Linear), variance(Ridge), variance(NoAdjustment); ridge < 1.03*linear || ridge > whole {

@@ -15,6 +15,9 @@ type SMC Settings
 const (
 	// particles is the size of the population, where the budget allows.
 	particles = 256
+	// A small budget takes fewer, in whole multiples of particleGroup, so that each has movesPerGeneration.
+	particleGroup, movesPerGeneration = 16, 8
+	maxGenerations                    = 50
 	// firstShare is the share of the first simulations, about the guess, that are kept.
 	firstShare = 0.5
 )
@@ -22,47 +25,48 @@ const (
 // Run draws from the posterior.
 func (s SMC) Run(ctx context.Context, p Problem) (*Posterior, error) {
 	settings := Settings(s)
-	generation := min(settings.roundSize(p)/2, s.Budget/12)
-	count := max(16, min(particles, generation/8/16*16))
-	w, err := newSwarm(ctx, settings, p, count, generation, max(firstShare, s.Keep))
+	generation := min(settings.roundSize(p)/2, s.Budget/stagesPerBudget)
+	count := max(particleGroup, min(particles, generation/movesPerGeneration/particleGroup*particleGroup))
+	pop, err := newPopulation(ctx, settings, p, count, generation, max(firstShare, s.Keep))
 	if err != nil {
 		return nil, err
 	}
 	arrived := false
-	for !arrived && w.Simulations+generation <= s.Budget/2 && w.Rounds < 50 {
-		final, err := w.survey(ctx, generation)
+	for !arrived && pop.Simulations+generation <= s.Budget/2 && pop.Rounds < maxGenerations {
+		final, err := pop.tuningRun(ctx, generation)
 		if err != nil {
 			return nil, err
 		}
-		tolerance := min(w.Table.Tolerance, max(final, cutoff(w.states(), count/2)))
-		arrived = tolerance <= final || tolerance == w.Table.Tolerance
+		tolerance := min(pop.Table.Tolerance, max(final, cutoff(pop.states(), count/2)))
+		arrived = tolerance <= final || tolerance == pop.Table.Tolerance
 		// Every state of the generation is a draw from its target, so all are candidates.
-		survivors := w.within(tolerance)
-		w.refit(survivors)
-		w.restart(resample(survivors, count), tolerance)
-		w.Rounds++
+		survivors := pop.within(tolerance)
+		pop.refit(survivors)
+		pop.restart(resample(survivors, count), tolerance)
+		pop.Rounds++
 	}
 	// These moves part the copies that resampling made, so that the particles' paths are independent.
-	if err := w.advance(ctx, generation, nil); err != nil {
+	if err := pop.advance(ctx, generation, nil); err != nil {
 		return nil, err
 	}
-	w.restart(w.states(), w.Table.Tolerance)
+	pop.restart(pop.states(), pop.Table.Tolerance)
 	// A tolerance that the budget left high is for the checks on the tolerance to judge.
-	w.Settled = true
-	return settings.spend(&w.Posterior, settings.roundSize(p), func(n int) error {
-		err := w.advance(ctx, n, nil)
-		draws := w.adjust()
-		w.ESS = min(w.ESS, pathESS(w.Table, draws, count))
+	pop.Settled = true
+	return settings.runRounds(&pop.Posterior, settings.roundSize(p), func(n int) error {
+		err := pop.advance(ctx, n, nil)
+		draws := pop.adjust()
+		pop.ESS = min(pop.ESS, pathESS(pop.Table, draws, count))
 		return err
 	})
 }
 
 // pathESS returns the least effective size, over the coordinates, of draws that lie on some
 // independent paths. It is their variance over that of their mean, as the paths' totals show it.
-func pathESS(t *Table, draws [][]float64, paths int) float64 {
+func pathESS(t *ReferenceTable, draws [][]float64, paths int) float64 {
 	weights := t.kernel()
 	mean, covariance := Moments(draws, weights)
-	total, least := floats.Sum(weights), float64(len(draws))
+	total := floats.Sum(weights)
+	least := float64(len(draws))
 	for k := range mean {
 		sums := make([]float64, paths)
 		for i, r := range t.Rows {

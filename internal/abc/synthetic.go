@@ -23,7 +23,7 @@ func Synthetic(p Problem) Likelihood {
 		for i, group := range summaries {
 			logs[i] = math.Inf(-1)
 			if g, err := NewGaussian(p.offsetMoments(group)); err == nil {
-				logs[i] = (n-float64(q)-3)/2*math.Log1p(-min(1, g.squareFromZero()/(n-1))) - g.logVolume
+				logs[i] = (n-float64(q)-3)/2*math.Log1p(-min(1, g.squareFromZero()/(n-1))) - g.logRootDet
 			}
 		}
 		return logs
@@ -62,7 +62,7 @@ func PooledSynthetic(p Problem) Likelihood {
 		for i, covariance := range smoothCovariances(parameters, covariances) {
 			for _, candidate := range []*mat.SymDense{covariance, diagonalOf(covariance)} {
 				if g, err := NewGaussian(means[i], candidate); err == nil {
-					logs[i] = -g.squareFromZero()/2 - g.logVolume
+					logs[i] = -g.squareFromZero()/2 - g.logRootDet
 					break
 				}
 			}

@@ -9,28 +9,28 @@ import (
 	"spate/internal/weighted"
 )
 
-// spread is how many times wider than the posterior, in standard deviation, the proposal is.
-const spread = 2
+// proposalInflation is how many times wider than the posterior, in standard deviation, the proposal is.
+const proposalInflation = 2
 
-// reach is how far out, in tolerances, a table holds simulations.
-const reach = 1.25
+// outerRadius is how far out, in tolerances, a table holds simulations.
+const outerRadius = 1.25
 
 // Round is a run of simulations from one proposal.
 type Round struct {
 	Number int
-	// Guess is a normal approximation to the posterior. The proposal is twice as wide.
-	Guess *Gaussian
+	// Approx is a normal approximation to the posterior. The proposal is twice as wide.
+	Approx *Gaussian
 	// Simulations counts all that the round drew, kept or not.
 	Simulations int
-	// guessESS is the effective sample size behind the guess.
-	guessESS float64
+	// approxESS is the effective sample size behind the guess.
+	approxESS float64
 }
 
-// Table holds the simulations that came near the data. Where it has rounds, they are draws from the
+// ReferenceTable holds the simulations that came near the data. Where it has rounds, they are draws from the
 // mixture of those rounds' proposals.
-type Table struct {
+type ReferenceTable struct {
 	Rounds []Round
-	// Rows lie within the Tolerance. Outer lie beyond it but within reach, and serve only to
+	// Rows lie within the Tolerance. Outer lie beyond it but within outerRadius, and serve only to
 	// measure how the regression curves.
 	Rows, Outer []Row
 	// Tolerance is the distance at which a simulation's weight falls to 0.
@@ -42,7 +42,7 @@ type Table struct {
 }
 
 // Simulations counts all that the rounds drew, kept or not.
-func (t *Table) Simulations() (n int) {
+func (t *ReferenceTable) Simulations() (n int) {
 	for _, r := range t.Rounds {
 		n += r.Simulations
 	}
@@ -50,7 +50,7 @@ func (t *Table) Simulations() (n int) {
 }
 
 // drop removes the rounds, and their rows, that are no longer wanted. It reports whether there were any.
-func (t *Table) drop(unwanted func(Round) bool) bool {
+func (t *ReferenceTable) drop(unwanted func(Round) bool) bool {
 	before := len(t.Rounds)
 	t.Rounds = slices.DeleteFunc(t.Rounds, unwanted)
 	orphan := func(row Row) bool {
@@ -61,20 +61,20 @@ func (t *Table) drop(unwanted func(Round) bool) bool {
 }
 
 // logProposal returns the log density from which the rows come, up to a constant.
-func (t *Table) logProposal(x []float64) float64 {
+func (t *ReferenceTable) logProposal(x []float64) float64 {
 	if t.drawnFrom != nil {
 		return t.drawnFrom(x)
 	}
-	return logMixture(t.Rounds, spread, x)
+	return logMixture(t.Rounds, proposalInflation, x)
 }
 
 // logMixture returns the log density at x, up to a constant, of the mixture of the rounds' guesses,
-// each widened by a factor.
-func logMixture(rounds []Round, widened float64, x []float64) float64 {
+// each with its standard deviations multiplied by inflation.
+func logMixture(rounds []Round, inflation float64, x []float64) float64 {
 	terms := make([]float64, len(rounds))
 	for k, r := range rounds {
-		z := r.Guess.Standardise(x)
-		terms[k] = math.Log(float64(r.Simulations)) - r.Guess.logVolume - floats.Dot(z, z)/(2*widened*widened)
+		z := r.Approx.Standardise(x)
+		terms[k] = math.Log(float64(r.Simulations)) - r.Approx.logRootDet - floats.Dot(z, z)/(2*inflation*inflation)
 	}
 	return floats.LogSumExp(terms)
 }
@@ -104,7 +104,7 @@ type Sample struct {
 }
 
 // Narrow lowers the tolerance, if need be, until at most n rows lie within it.
-func (t *Table) Narrow(n int) {
+func (t *ReferenceTable) Narrow(n int) {
 	if n >= len(t.Rows) {
 		return
 	}
@@ -129,18 +129,18 @@ func cutoff(rows []Row, n int) float64 {
 }
 
 // add puts simulations where their distances say, if anywhere.
-func (t *Table) add(rows ...Row) {
+func (t *ReferenceTable) add(rows ...Row) {
 	for _, r := range rows {
 		if r.Distance < t.Tolerance {
 			t.Rows = append(t.Rows, r)
-		} else if r.Distance < reach*t.Tolerance {
+		} else if r.Distance < outerRadius*t.Tolerance {
 			t.Outer = append(t.Outer, r)
 		}
 	}
 }
 
 // kernel returns each row's weight under the kernel.
-func (t *Table) kernel() []float64 {
+func (t *ReferenceTable) kernel() []float64 {
 	weights := make([]float64, len(t.Rows))
 	for i, r := range t.Rows {
 		weights[i] = r.Weight * t.Kernel.at(r.Distance/t.Tolerance)
@@ -153,15 +153,15 @@ func (t *Table) kernel() []float64 {
 //
 // The moved draws follow the posterior that has the proposal for its prior. So the ratio of prior
 // to proposal is taken where they land, not where they were drawn.
-func (t *Table) Adjusted(logPrior func([]float64) float64) Sample {
+func (t *ReferenceTable) Adjusted(logPrior func([]float64) float64) Sample {
 	if len(t.Rows) == 0 {
 		return Sample{}
 	}
-	return t.weigh(t.moved(), logPrior)
+	return t.weigh(t.adjustedDraws(), logPrior)
 }
 
 // Unadjusted returns the posterior of the rows as they were drawn.
-func (t *Table) Unadjusted(logPrior func([]float64) float64) Sample {
+func (t *ReferenceTable) Unadjusted(logPrior func([]float64) float64) Sample {
 	return t.weigh(parametersOf(t.Rows), logPrior)
 }
 
@@ -173,7 +173,7 @@ func parametersOf(rows []Row) [][]float64 {
 	return draws
 }
 
-func (t *Table) weigh(draws [][]float64, logPrior func([]float64) float64) Sample {
+func (t *ReferenceTable) weigh(draws [][]float64, logPrior func([]float64) float64) Sample {
 	ratios := make([]float64, len(draws))
 	for i, x := range draws {
 		ratios[i] = logPrior(x) - t.logProposal(x)
@@ -203,7 +203,8 @@ func importanceSample(draws [][]float64, ratios, factors []float64) Sample {
 	}
 	for i, w := range ratios {
 		if w > 0 {
-			s.Draws, s.Weights = append(s.Draws, draws[i]), append(s.Weights, w)
+			s.Draws = append(s.Draws, draws[i])
+			s.Weights = append(s.Weights, w)
 		}
 	}
 	floats.Scale(1/floats.Sum(s.Weights), s.Weights)

@@ -112,7 +112,8 @@ func variances(all []float64, n int) (within, whole float64) {
 	var means []float64
 	for run := range slices.Chunk(all, n) {
 		mean, variance := stat.MeanVariance(run, nil)
-		means, within = append(means, mean), within+variance
+		means = append(means, mean)
+		within += variance
 	}
 	within /= float64(len(means))
 	return within, within*float64(n-1)/float64(n) + stat.Variance(means, nil)
@@ -131,15 +132,17 @@ func effectiveSize(all []float64, n int) float64 {
 	within, whole := variances(all, n)
 	covariances := autocovariances(all, n)
 	rho := func(lag int) float64 { return 1 - (within-covariances[lag]*float64(n)/float64(n-1))/whole }
-	time, last := -1.0, math.Inf(1)
+	tau := -1.0
+	last := math.Inf(1)
 	for lag := 0; lag+1 < n; lag += 2 {
-		if last = min(last, rho(lag)+rho(lag+1)); last <= 0 {
+		last = min(last, rho(lag)+rho(lag+1))
+		if last <= 0 {
 			break
 		}
-		time += 2 * last
+		tau += 2 * last
 	}
 	size := float64(len(all))
-	return size / max(time, 1/math.Log10(max(size, 10)))
+	return size / max(tau, 1/math.Log10(max(size, 10)))
 }
 
 // autocovariances returns the mean over the runs of n values, at each lag below n.

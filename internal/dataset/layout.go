@@ -26,8 +26,8 @@ type plan struct {
 	monthly bool
 	// codes is the column of qualification codes in a file of USGS peaks.
 	codes int
-	// lone is the id of the station in a table that has a single one and does not name it on each line.
-	lone string
+	// impliedStationID is the id of the station in a table that has a single one and does not name it on each line.
+	impliedStationID string
 
 	numbers numbers
 	dates   dates

@@ -31,7 +31,7 @@ func Read(in Input) (*Dataset, error) {
 			return nil, err
 		}
 	}
-	nameLoneStations(values, net)
+	implyStationIDs(values, net)
 	rs := newRecords(in.Options, net)
 	for _, p := range values {
 		if err := readValues(p, rs, net, len(places) > 0); err != nil {
@@ -198,41 +198,42 @@ func sortParts(parts []part, o Options, n *notes) (places, values []*plan, err e
 	return places, values, nil
 }
 
-// nameLoneStations gives an id to each table that holds one station and has no column of ids:
+// implyStationIDs gives an id to each table that holds one station and has no column of ids:
 // its header if that can be an id, and otherwise the name of its file or sheet.
-func nameLoneStations(values []*plan, net *network) {
-	var lone []*plan
+func implyStationIDs(values []*plan, net *network) {
+	var single []*plan
 	headers, known := map[string]int{}, map[string]bool{}
 	for _, p := range values {
 		if p.id == absent && (len(p.values) == 1 || p.monthly) {
-			lone = append(lone, p)
+			single = append(single, p)
 			headers[p.stationOf(p.values[0])]++
 		}
 	}
 	for _, s := range net.sites {
 		known[looseID(s.ID)], known[looseID(s.Name)] = true, s.Name != ""
 	}
-	for _, p := range lone {
+	for _, p := range single {
 		header := p.stationOf(p.values[0])
 		stem := cmp.Or(p.Sheet, strings.TrimSuffix(p.Name, path.Ext(p.Name)), header)
 		pieces := append([]string{stem}, strings.FieldsFunc(stem, func(r rune) bool { return strings.ContainsRune("_-. ", r) })...)
 		listed := slices.IndexFunc(pieces, func(piece string) bool { return known[looseID(piece)] })
 		generic := meaningOf(header) != "" || p.headless || p.monthly
-		switch p.lone = header; {
+		p.impliedStationID = header
+		switch {
 		case known[looseID(header)]:
 			continue
 		case listed >= 0:
-			p.lone = pieces[listed]
+			p.impliedStationID = pieces[listed]
 		case generic && len(values) == 1 && len(net.sites) == 1:
-			p.lone = net.sites[0].ID
+			p.impliedStationID = net.sites[0].ID
 		case headers[header] > 1, generic && (len(values) > 1 || p.headless || p.monthly):
-			p.lone = stem
+			p.impliedStationID = stem
 		case generic:
-			p.lone = key(header)
+			p.impliedStationID = key(header)
 		default:
 			continue
 		}
-		p.notes.addf("%s does not name its station, which is taken to be %s.", p.Name, clip(p.lone))
+		p.notes.addf("%s does not name its station, which is taken to be %s.", p.Name, clip(p.impliedStationID))
 	}
 }
 

@@ -53,7 +53,7 @@ func (net *network) read(p *plan) error {
 	var sites []*site
 	firstRow, varying := map[string]int{}, map[int]bool{}
 	err := p.each(&log, func(r table.Row) error {
-		id := p.lone
+		id := p.impliedStationID
 		if p.id != absent {
 			id = r.Cells[p.id]
 		}

@@ -29,7 +29,7 @@ type observation struct {
 // stationOf returns the id of the station that heads a column.
 func (p *plan) stationOf(column int) string {
 	name, _ := cutUnit(p.header[column])
-	return cmp.Or(p.lone, name, "column "+strconv.Itoa(column+1))
+	return cmp.Or(p.impliedStationID, name, "column "+strconv.Itoa(column+1))
 }
 
 // observations visits every cell of values, whatever the layout.

@@ -92,7 +92,7 @@ func TestLikelihoodAgreesWithR(t *testing.T) {
 		d := dist(x)
 		for _, y := range portPirie {
 			u := d.ToGumbel(y)
-			loc, scale, shape := d.Chain(u, math.Exp(-u)-1, 1)
+			loc, scale, shape := d.Gradient(u, math.Exp(-u)-1, 1)
 			sum, grad[0], grad[1], grad[2] = sum+d.LogProb(y), grad[0]+loc, grad[1]+scale, grad[2]+shape
 		}
 		return sum, nil

@@ -17,7 +17,7 @@ func Climb(f newton.Objective, start []float64, covariance *mat.SymDense) []floa
 	const maxSteps, enough = 100, 1e-7
 	n := len(start)
 	vector := func() []float64 { return make([]float64, n) }
-	x, next, grad, nextGrad, step, turned := slices.Clone(start), vector(), vector(), vector(), vector(), vector()
+	x, next, grad, nextGrad, step, hy := slices.Clone(start), vector(), vector(), vector(), vector(), vector()
 	h := make([][]float64, n)
 	for i := range h {
 		h[i] = mat.Row(nil, i, covariance)
@@ -50,12 +50,12 @@ func Climb(f newton.Objective, start []float64, covariance *mat.SymDense) []floa
 		}
 		// The update is that of Broyden, Fletcher, Goldfarb and Shanno.
 		floats.Sub(grad, nextGrad)
-		if bend := floats.Dot(step, grad); bend > 0 {
-			times(turned, grad)
-			outer := 1 + floats.Dot(turned, grad)/bend
+		if sy := floats.Dot(step, grad); sy > 0 {
+			times(hy, grad)
+			outer := 1 + floats.Dot(hy, grad)/sy
 			for i, row := range h {
-				floats.AddScaled(row, (outer*step[i]-turned[i])/bend, step)
-				floats.AddScaled(row, -step[i]/bend, turned)
+				floats.AddScaled(row, (outer*step[i]-hy[i])/sy, step)
+				floats.AddScaled(row, -step[i]/sy, hy)
 			}
 		}
 		x, next, grad, nextGrad = next, x, nextGrad, grad
@@ -70,7 +70,8 @@ const profileDrop = 1.920729410347062
 // among the parameters whose log-likelihood is within 1.92 of its maximum at best. The covariance
 // is the inverse curvature there.
 func Profile(logLik func([]float64) float64, best []float64, covariance *mat.SymDense, quantity func([]float64) float64) (lower, upper float64) {
-	n, floor := len(best), logLik(best)-profileDrop
+	n := len(best)
+	floor := logLik(best) - profileDrop
 	var eigen mat.EigenSym
 	var axes mat.Dense
 	eigen.Factorize(covariance, true)
@@ -98,7 +99,8 @@ func Profile(logLik func([]float64) float64, best []float64, covariance *mat.Sym
 			from, moved := slices.Clone(direction), false
 			for k := range 2 * n {
 				trial := slices.Clone(from)
-				if trial[k/2] += size * float64(1-2*(k%2)); floats.Norm(trial, 2) < 1e-9 {
+				trial[k/2] += size * float64(1-2*(k%2))
+				if floats.Norm(trial, 2) < 1e-9 {
 					continue
 				}
 				floats.Scale(1/floats.Norm(trial, 2), trial)

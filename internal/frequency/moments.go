@@ -26,9 +26,9 @@ type Parameters struct {
 	Loc, Scale, Shape float64
 }
 
-// moments are a sample's centre and spread, and a skewness that depends on neither.
+// moments are a sample's centre and scale, and a skewness that depends on neither.
 type moments struct {
-	centre, spread, skew float64
+	centre, scale, skew float64
 }
 
 // Family is a distribution together with the moments by which it is fitted.
@@ -37,7 +37,7 @@ type Family struct {
 	// standard is the quantile, at location 0 and scale 1, that has the Gumbel variate u below it.
 	standard func(shape, u float64) float64
 	// quick, if not nil, makes an approximation to standard that is cheap to call.
-	quick func() func(shape, u float64) float64
+	tabulated func() func(shape, u float64) float64
 	// measure takes the moments of ascending values, and estimate the parameters from them.
 	measure  func(sorted []float64) moments
 	estimate func(moments) Parameters
@@ -53,8 +53,8 @@ var (
 	Gumbel = Family{standard: standardGEV, measure: productMoments, estimate: gumbelOf}
 	// LogPearson is the log-Pearson type III, fitted by the moments of the logarithms with the station's own skew.
 	LogPearson = Family{
-		logs: true, standard: frequencyFactor, quick: tabulatedFactors, measure: productMoments, maxShape: maxSkew,
-		estimate: func(m moments) Parameters { return Parameters{m.centre, m.spread, m.skew} },
+		logs: true, standard: frequencyFactor, tabulated: tabulatedFactors, measure: productMoments, maxShape: maxSkew,
+		estimate: func(m moments) Parameters { return Parameters{m.centre, m.scale, m.skew} },
 	}
 )
 
@@ -76,11 +76,11 @@ func gevOf(m moments) Parameters {
 	shape := bisect(-10, 0.9999, 50, func(shape float64) bool {
 		return 2*math.Expm1(shape*math.Log(3))/math.Expm1(shape*math.Ln2)-3 < m.skew
 	})
-	return Parameters(gev.LMoments{Mean: m.centre, Scale: m.spread}.WithShape(shape))
+	return Parameters(gev.LMoments{Mean: m.centre, Scale: m.scale}.WithShape(shape))
 }
 
 func gumbelOf(m moments) Parameters {
-	scale := m.spread * math.Sqrt(6) / math.Pi
+	scale := m.scale * math.Sqrt(6) / math.Pi
 	return Parameters{Loc: m.centre - distuv.GumbelRight{Beta: scale}.Mean(), Scale: scale}
 }
 
@@ -140,8 +140,8 @@ func (f Family) Plausible(values []float64, n int, rng *rand.Rand) ([]Parameters
 		return nil, err
 	}
 	standard := f.standard
-	if f.quick != nil {
-		standard = f.quick()
+	if f.tabulated != nil {
+		standard = f.tabulated()
 	}
 	sets, u, sample := make([]Parameters, n), make([]float64, len(values)), make([]float64, len(values))
 	at := func(shape float64) moments {
@@ -160,7 +160,7 @@ func (f Family) Plausible(values []float64, n int, rng *rand.Rand) ([]Parameters
 			shape = bisect(-f.maxShape, f.maxShape, 12, func(shape float64) bool { return at(shape).skew < observed.skew })
 		}
 		m := at(shape)
-		scale := observed.spread / m.spread
+		scale := observed.scale / m.scale
 		sets[k] = Parameters{observed.centre - scale*m.centre, scale, shape}
 	}
 	return sets, nil

@@ -2,7 +2,7 @@
 //
 // gonum's optimisers need an objective that is finite along the whole line search, which a GEV
 // likelihood is not, and judge convergence in the units of the parameters. Here a step that leaves
-// the support is halved, and convergence is judged in units of log-likelihood.
+// the support is shortened, and convergence is judged in units of log-likelihood.
 package newton
 
 import (
@@ -36,8 +36,13 @@ const (
 	maxHessians = 25
 	// stepsPerHessian is how many BFGS updates stand in for a fresh Hessian.
 	stepsPerHessian = 12
-	maxStep         = 1.5
-	difference      = 1e-5
+	// maxStep bounds the change in any one coordinate.
+	maxStep = 1.5
+	// difference is the step over which the gradient is differenced.
+	difference = 1e-5
+	// A step must gain the share sufficientGain of what the gradient promises (Armijo's condition),
+	// or else is multiplied by shrinkage, up to maxBacktracks times.
+	sufficientGain, shrinkage, maxBacktracks = 1e-4, 0.4, 30
 )
 
 type search struct {
@@ -49,12 +54,13 @@ type search struct {
 // Maximise climbs from start.
 func Maximise(f Objective, start []float64) (Maximum, error) { return MaximiseWith(f, nil, start) }
 
-// MaximiseWith is [Maximise], but takes its first steps by the curvature of rough, a cheaper
+// MaximiseWith is [Maximise], but takes its first steps by the curvature of surrogate, a cheaper
 // approximation to f, if that is not nil. The end is judged, and its curvature measured, on f alone.
-func MaximiseWith(f, rough Objective, start []float64) (Maximum, error) {
+func MaximiseWith(f, surrogate Objective, start []float64) (Maximum, error) {
 	s := search{f: f, x: slices.Clone(start), g: make([]float64, len(start))}
 	var err error
-	if s.value, err = f(s.x, s.g); err != nil {
+	s.value, err = f(s.x, s.g)
+	if err != nil {
 		return Maximum{}, err
 	}
 	if !finite(s.value, s.g) {
@@ -63,42 +69,42 @@ func MaximiseWith(f, rough Objective, start []float64) (Maximum, error) {
 	if len(start) == 0 {
 		return Maximum{Value: s.value, Converged: true}, nil
 	}
-	if rough != nil {
-		if err := s.climbRoughly(rough); err != nil {
+	if surrogate != nil {
+		if err := s.bfgsFromSurrogate(surrogate); err != nil {
 			return Maximum{}, err
 		}
 	}
 	stuck := false
 	for round := 0; ; round++ {
-		h, err := s.curvature()
+		h, err := s.negHessian()
 		if err != nil {
 			return Maximum{}, err
 		}
-		h, inverse, definite := repair(h)
+		h, inverse, definite := makeDefinite(h)
 		_, gain := s.direction(inverse)
 		flat := gain < 10*s.tolerance()
 		if flat || stuck || round == maxHessians {
 			return Maximum{X: s.x, Value: s.value, Curvature: h, Converged: flat && definite}, nil
 		}
 		before := s.value
-		if err := s.climb(inverse); err != nil {
+		if err := s.bfgs(inverse); err != nil {
 			return Maximum{}, err
 		}
 		stuck = s.value <= before
 	}
 }
 
-func (s *search) climbRoughly(rough Objective) error {
-	r := search{f: rough, x: s.x, g: make([]float64, len(s.x))}
-	if value, err := rough(r.x, r.g); err != nil || !finite(value, r.g) {
+func (s *search) bfgsFromSurrogate(surrogate Objective) error {
+	r := search{f: surrogate, x: s.x, g: make([]float64, len(s.x))}
+	if value, err := surrogate(r.x, r.g); err != nil || !finite(value, r.g) {
 		return err
 	}
-	h, err := r.curvature()
+	h, err := r.negHessian()
 	if err != nil {
 		return err
 	}
-	_, inverse, _ := repair(h)
-	return s.climb(inverse)
+	_, inverse, _ := makeDefinite(h)
+	return s.bfgs(inverse)
 }
 
 // tolerance is the gain in log-likelihood that is not worth a step, or is lost in rounding.
@@ -111,8 +117,8 @@ func (s *search) direction(inverse *mat.SymDense) (step []float64, gain float64)
 	return step, floats.Dot(step, s.g)
 }
 
-// climb takes quasi-Newton steps, updating inverse as it goes.
-func (s *search) climb(inverse *mat.SymDense) error {
+// bfgs takes quasi-Newton steps, updating inverse as it goes.
+func (s *search) bfgs(inverse *mat.SymDense) error {
 	n := len(s.x)
 	for range stepsPerHessian {
 		step, gain := s.direction(inverse)
@@ -140,22 +146,22 @@ func (s *search) climb(inverse *mat.SymDense) error {
 // backtrack shortens step, in place, until it gains, and takes it.
 func (s *search) backtrack(step []float64) (moved bool, err error) {
 	x, g := make([]float64, len(step)), make([]float64, len(step))
-	for range 30 {
+	for range maxBacktracks {
 		value, err := s.f(floats.AddTo(x, s.x, step), g)
 		if err != nil {
 			return false, err
 		}
-		if finite(value, g) && value >= s.value+1e-4*floats.Dot(step, s.g) {
+		if finite(value, g) && value >= s.value+sufficientGain*floats.Dot(step, s.g) {
 			s.x, s.g, s.value = x, g, value
 			return true, nil
 		}
-		floats.Scale(0.4, step)
+		floats.Scale(shrinkage, step)
 	}
 	return false, nil
 }
 
-// curvature differences the gradient, backwards where a step forwards leaves the domain.
-func (s *search) curvature() (*mat.SymDense, error) {
+// negHessian differences the gradient, backwards where a step forwards leaves the domain.
+func (s *search) negHessian() (*mat.SymDense, error) {
 	n := len(s.x)
 	h := mat.NewSymDense(n, nil)
 	g := make([]float64, n)
@@ -183,8 +189,8 @@ func (s *search) curvature() (*mat.SymDense, error) {
 	return h, nil
 }
 
-// repair makes h positive definite by reflecting and flooring its eigenvalues, and inverts it.
-func repair(h *mat.SymDense) (repaired, inverse *mat.SymDense, definite bool) {
+// makeDefinite makes h positive definite by reflecting and flooring its eigenvalues, and inverts it.
+func makeDefinite(h *mat.SymDense) (repaired, inverse *mat.SymDense, definite bool) {
 	n := h.SymmetricDim()
 	repaired, inverse = mat.NewSymDense(n, nil), mat.NewSymDense(n, nil)
 	var eigen mat.EigenSym

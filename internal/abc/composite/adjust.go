@@ -87,12 +87,14 @@ func (a Adjustment) at(fit Fit) (*adjusted, error) {
 		return nil, ErrSingular
 	}
 	if a == Magnitude {
-		l.k, l.information = float64(p)/mat.Trace(ratio), mat.NewSymDense(p, nil)
+		l.k = float64(p) / mat.Trace(ratio)
+		l.information = mat.NewSymDense(p, nil)
 		l.information.ScaleSym(l.k, fit.H)
 		return l, nil
 	}
 	// Symmetric roots keep the directions in which the likelihood is skewed.
-	l.information, l.c = sandwiched(power(fit.H, 0.5), inverseRatio), &mat.Dense{}
+	l.information = sandwiched(power(fit.H, 0.5), inverseRatio)
+	l.c = &mat.Dense{}
 	root := power(l.information, 0.5)
 	if root == nil {
 		return nil, ErrFlat

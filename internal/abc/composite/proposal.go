@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"spate/internal/abc"
 )
 
 // student is a multivariate t distribution. Its tails are heavier than those of the normal
@@ -18,36 +20,38 @@ type student struct {
 	root *mat.SymDense
 }
 
-// freedom grows with the dimension, as the share of proposals that are accepted would otherwise fall.
-func (s student) freedom() float64 { return 6 + float64(len(s.centre)) }
+// df grows with the dimension, as the share of proposals that are accepted would otherwise fall.
+func (s student) df() float64 { return 6 + float64(len(s.centre)) }
 
-// around returns a normal draw about x, with the standard deviations multiplied by spread.
-func (s student) around(rng *rand.Rand, x []float64, spread float64) []float64 {
+// around returns a normal draw about x, with the standard deviations multiplied by scale.
+func (s student) around(rng *rand.Rand, x []float64, scale float64) []float64 {
 	z := make([]float64, len(x))
 	for i := range z {
-		z[i] = spread * rng.NormFloat64()
+		z[i] = scale * rng.NormFloat64()
 	}
 	return floats.AddTo(z, x, times(s.root, z))
 }
 
 func (s student) logDensity(x []float64) float64 {
-	return -(s.freedom() + float64(len(x))) / 2 * math.Log1p(quadratic(s.precision, x, s.centre)/s.freedom())
+	return -(s.df() + float64(len(x))) / 2 * math.Log1p(quadratic(s.precision, x, s.centre)/s.df())
 }
 
-// jump proposes a draw that takes no account of x, and returns the log of Hastings' ratio.
-func (s student) jump(rng *rand.Rand, x []float64) ([]float64, float64) {
-	next := s.around(rng, s.centre, math.Sqrt(s.freedom()/distuv.ChiSquared{K: s.freedom(), Src: rng}.Rand()))
+// independenceProposal proposes a draw that takes no account of x, and returns the log of Hastings' ratio.
+func (s student) independenceProposal(rng *rand.Rand, x []float64) ([]float64, float64) {
+	next := s.around(rng, s.centre, math.Sqrt(s.df()/distuv.ChiSquared{K: s.df(), Src: rng}.Rand()))
 	return next, s.logDensity(x) - s.logDensity(next)
 }
 
-// propose mostly jumps, which gives nearly independent draws where the target is nearly normal.
-// Otherwise it takes a step of a random walk, which goes where the jumps seldom do.
+// propose mostly makes an independence proposal, which gives nearly independent draws where the target
+// is nearly normal. Otherwise it takes a step of a random walk, which goes where those seldom do.
 func (s student) propose(rng *rand.Rand, x []float64) ([]float64, float64) {
 	const walkShare = 0.2
 	if rng.Float64() < walkShare {
-		return s.around(rng, x, (0.3+rng.Float64())*2.38/math.Sqrt(float64(len(x)))), 0
+		// The step varies, from shortestStep of the optimal one upwards.
+		const shortestStep = 0.3
+		return s.around(rng, x, (shortestStep+rng.Float64())*abc.OptimalScale/math.Sqrt(float64(len(x)))), 0
 	}
-	return s.jump(rng, x)
+	return s.independenceProposal(rng, x)
 }
 
 // accepts is false for a ratio that is NaN.
@@ -87,6 +91,6 @@ func conditionals(mean []float64, precision *mat.SymDense, blocks [][]int) []con
 
 func (c conditional) given(x []float64) student {
 	own := part(c.mean, c.block)
-	pull := part(times(c.whole, minus(with(x, c.block, own), c.mean)), c.block)
-	return student{minus(own, times(c.covariance, pull)), c.precision, c.root}
+	gradient := part(times(c.whole, minus(with(x, c.block, own), c.mean)), c.block)
+	return student{minus(own, times(c.covariance, gradient)), c.precision, c.root}
 }

@@ -19,10 +19,14 @@ import (
 const Chains = 4
 
 const (
-	// warmUp is the length of each of the two legs that a chain discards, in sweeps.
-	warmUp = 60
-	// shortestLeg is the fewest sweeps between two looks at the diagnostics.
-	shortestLeg = 40
+	// A chain discards warmUpStages, each of warmUp sweeps.
+	warmUpStages, warmUp = 2, 60
+	// overshoot aims a little beyond the target, which spares a last, tiny stage.
+	overshoot = 1.05
+	// priorDrawsPerParameter is what the old approximation counts for when it is refitted.
+	priorDrawsPerParameter = 40
+	// shortestStage is the fewest sweeps between two looks at the diagnostics.
+	shortestStage = 40
 )
 
 // ErrStart is returned where no point is found at which the posterior is positive.
@@ -98,20 +102,20 @@ type Posterior struct {
 	Skipped float64
 }
 
-// run is what the chains share. It changes only between legs.
+// run is what the chains share. It changes only between stages.
 type run struct {
 	Sampler
 	Problem
 	overall *adjusted
-	// guess is a normal approximation to the posterior, and proposals are its conditionals.
-	guess     *abc.Gaussian
+	// approx is a normal approximation to the posterior, and proposals are its conditionals.
+	approx    *abc.Gaussian
 	proposals []conditional
 	// maxima predict each block's maximum from the other coordinates.
 	maxima []conditional
 }
 
-// walker is one chain.
-type walker struct {
+// markovChain is one chain.
+type markovChain struct {
 	*run
 	likelihood Likelihood
 	state      State
@@ -121,26 +125,27 @@ type walker struct {
 // Run draws from the posterior. It returns [ErrFlat] or [ErrSingular] for a fit that cannot be adjusted.
 func (s Sampler) Run(ctx context.Context, p Problem) (*Posterior, error) {
 	r := &run{Sampler: s, Problem: p}
-	walkers, err := r.start(ctx)
+	chains, err := r.start(ctx)
 	if err != nil {
 		return nil, err
 	}
-	length := max(shortestLeg, int(s.TargetESS/Chains))
-	for leg := range 2 {
-		draws, err := r.leg(ctx, walkers, warmUp, (2-leg)*warmUp+3*length)
+	length := max(shortestStage, int(s.TargetESS/Chains))
+	for stage := range warmUpStages {
+		draws, err := r.stage(ctx, chains, warmUp, (warmUpStages-stage)*warmUp+3*length)
 		if err != nil {
 			return nil, err
 		}
 		r.refit(slices.Concat(draws...))
 	}
-	posterior, judged := &Posterior{Chains: make([][][]float64, Chains)}, make([][][]float64, Chains)
+	posterior := &Posterior{Chains: make([][][]float64, Chains)}
+	judged := make([][][]float64, Chains)
 	for ahead := 3 * length; ; {
-		draws, err := r.leg(ctx, walkers, length, ahead)
+		draws, err := r.stage(ctx, chains, length, ahead)
 		if err != nil {
 			return nil, err
 		}
 		posterior.Evaluations, posterior.Skipped = 0, 0
-		for c, w := range walkers {
+		for c, w := range chains {
 			posterior.Chains[c] = append(posterior.Chains[c], draws[c]...)
 			for _, x := range draws[c] {
 				if s.Quantities != nil {
@@ -154,20 +159,21 @@ func (s Sampler) Run(ctx context.Context, p Problem) (*Posterior, error) {
 		posterior.Diagnostics = chain.Worst(judged)
 		posterior.Converged = posterior.ESS >= s.TargetESS && posterior.RHat < chain.MaxRHat
 		// A sweep that the prior turns away is counted too, so that the loop ends.
-		spent := max(posterior.Evaluations, Chains*walkers[0].sweeps)
-		affordable := (s.MaxEvaluations - spent) * walkers[0].sweeps / spent
+		spent := max(posterior.Evaluations, Chains*chains[0].sweeps)
+		affordable := (s.MaxEvaluations - spent) * chains[0].sweeps / spent
 		if posterior.Converged || affordable <= 0 {
 			return posterior, nil
 		}
 		kept := len(judged[0])
-		ahead = min(affordable, max(shortestLeg, kept/10, int(float64(kept)*(1.05*s.TargetESS/max(posterior.ESS, 1)-1))))
+		ahead = min(affordable, max(shortestStage, kept/10, int(float64(kept)*(overshoot*s.TargetESS/max(posterior.ESS, 1)-1))))
 		length = min(ahead, kept)
 	}
 }
 
 // start fits the first proposal, and spreads the chains over it.
-func (r *run) start(ctx context.Context) (walkers []*walker, err error) {
-	if r.overall, err = r.Adjustment.at(r.Fit); err != nil {
+func (r *run) start(ctx context.Context) (chains []*markovChain, err error) {
+	r.overall, err = r.Adjustment.at(r.Fit)
+	if err != nil {
 		return nil, err
 	}
 	if len(r.Blocks) < 2 {
@@ -176,7 +182,8 @@ func (r *run) start(ctx context.Context) (walkers []*walker, err error) {
 		for k := range all {
 			all[k] = k
 		}
-		r.Blocks, r.Adaptive = [][]int{all}, false
+		r.Blocks = [][]int{all}
+		r.Adaptive = false
 	}
 	r.maxima = conditionals(r.Fit.X, r.Fit.H, r.Blocks)
 	draws, err := r.approximate(ctx)
@@ -184,34 +191,36 @@ func (r *run) start(ctx context.Context) (walkers []*walker, err error) {
 		return nil, err
 	}
 	for c := range Chains {
-		w := &walker{run: r, likelihood: r.NewLikelihood(), state: State{LogLik: math.Inf(-1)}}
+		w := &markovChain{run: r, likelihood: r.NewLikelihood(), state: State{LogLik: math.Inf(-1)}}
 		own := draws[c*len(draws)/Chains : (c+1)*len(draws)/Chains]
 		for i := 0; !(w.state.LogLik > math.Inf(-1)); i += 10 {
 			if i >= len(own) {
 				return nil, ErrStart
 			}
 			w.state.X = own[i]
-			if w.state.LogLik, err = w.overallValue(ctx, w.state.X); err != nil {
+			w.state.LogLik, err = w.overallValue(ctx, w.state.X)
+			if err != nil {
 				return nil, err
 			}
 		}
-		walkers = append(walkers, w)
+		chains = append(chains, w)
 	}
-	return walkers, nil
+	return chains, nil
 }
 
-// approximate fits the guess to draws from the prior times a normal likelihood, which cost no evaluations.
+// approximate fits the approximation to draws from the prior times a normal likelihood, which cost no evaluations.
 func (r *run) approximate(ctx context.Context) (draws [][]float64, err error) {
 	logDensity := func(x []float64) float64 {
 		return r.LogPrior(x) - quadratic(r.overall.information, x, r.Fit.X)/2
 	}
 	start := r.Fit.X
 	if !(logDensity(start) > math.Inf(-1)) {
-		if start = r.Start; start == nil || !(logDensity(start) > math.Inf(-1)) {
+		start = r.Start
+		if start == nil || !(logDensity(start) > math.Inf(-1)) {
 			return nil, ErrStart
 		}
 	}
-	if covariance := power(r.overall.information, -1); covariance == nil || !r.setGuess(start, covariance) {
+	if covariance := power(r.overall.information, -1); covariance == nil || !r.setApprox(start, covariance) {
 		return nil, ErrFlat
 	}
 	rng := abc.Stream(r.Seed, r.FirstRound+Chains, 0)
@@ -220,46 +229,47 @@ func (r *run) approximate(ctx context.Context) (draws [][]float64, err error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		from := *r.guess
+		from := *r.approx
 		from.Mean = start
 		draws = abc.Metropolis(logDensity, &from, n, 2*len(start), rng)
 		start = draws[n-1]
-		r.setGuess(abc.Moments(draws, nil))
+		r.setApprox(abc.Moments(draws, nil))
 	}
 	return draws, nil
 }
 
-// setGuess keeps the old guess, and returns false, if the covariance is singular.
-func (r *run) setGuess(mean []float64, covariance *mat.SymDense) bool {
-	guess, err := abc.NewGaussian(mean, covariance)
+// setApprox keeps the old approximation, and returns false, if the covariance is singular.
+func (r *run) setApprox(mean []float64, covariance *mat.SymDense) bool {
+	approx, err := abc.NewGaussian(mean, covariance)
 	precision := power(covariance, -1)
 	if err != nil || precision == nil {
 		return false
 	}
-	r.guess, r.proposals = guess, conditionals(mean, precision, r.Blocks)
+	r.approx, r.proposals = approx, conditionals(mean, precision, r.Blocks)
 	return true
 }
 
-// refit moves the guess towards some draws, the less so the more numbers there are to estimate.
+// refit moves the approximation towards some draws, the less so the more numbers there are to estimate.
 func (r *run) refit(draws [][]float64) {
 	n := float64(len(draws))
-	share := n / (n + 40*float64(len(r.Fit.X)))
+	share := n / (n + priorDrawsPerParameter*float64(len(r.Fit.X)))
 	mean, covariance := abc.Moments(draws, nil)
-	shift := minus(mean, r.guess.Mean)
+	shift := minus(mean, r.approx.Mean)
 	for i := range mean {
 		mean[i] -= (1 - share) * shift[i]
 		for j := i; j < len(mean); j++ {
-			covariance.SetSym(i, j, share*covariance.At(i, j)+(1-share)*(r.guess.Covariance.At(i, j)+share*shift[i]*shift[j]))
+			covariance.SetSym(i, j, share*covariance.At(i, j)+(1-share)*(r.approx.Covariance.At(i, j)+share*shift[i]*shift[j]))
 		}
 	}
-	r.setGuess(mean, covariance)
+	r.setApprox(mean, covariance)
 }
 
-// leg takes every chain so many sweeps further, of those that are thought to lie ahead.
-func (r *run) leg(ctx context.Context, walkers []*walker, sweeps, ahead int) ([][][]float64, error) {
-	draws, expected := make([][][]float64, Chains), Chains*(walkers[0].sweeps+ahead)
+// stage takes every chain so many sweeps further, of those that are thought to lie ahead.
+func (r *run) stage(ctx context.Context, chains []*markovChain, sweeps, ahead int) ([][][]float64, error) {
+	draws := make([][][]float64, Chains)
+	expected := Chains * (chains[0].sweeps + ahead)
 	return draws, parallel.For(ctx, r.Threads, Chains, func(_, c int) (err error) {
-		w := walkers[c]
+		w := chains[c]
 		// Each sweep has its own stream, so one that is played back leaves the next unchanged.
 		take := func() (State, error) { return w.sweep(ctx, abc.Stream(r.Seed, r.FirstRound+c, w.sweeps)) }
 		for range sweeps {
@@ -268,7 +278,7 @@ func (r *run) leg(ctx context.Context, walkers []*walker, sweeps, ahead int) ([]
 			} else {
 				w.state, err = take()
 			}
-			if err = cmp.Or(err, ctx.Err()); err != nil {
+			if err := cmp.Or(err, ctx.Err()); err != nil {
 				return err
 			}
 			w.sweeps++
@@ -278,7 +288,7 @@ func (r *run) leg(ctx context.Context, walkers []*walker, sweeps, ahead int) ([]
 	})
 }
 
-func (w *walker) sweep(ctx context.Context, rng *rand.Rand) (State, error) {
+func (w *markovChain) sweep(ctx context.Context, rng *rand.Rand) (State, error) {
 	update := w.step
 	if w.Adaptive {
 		update = w.adapt
@@ -292,7 +302,7 @@ func (w *walker) sweep(ctx context.Context, rng *rand.Rand) (State, error) {
 }
 
 // step is one of Metropolis–Hastings on block b, under the overall adjustment.
-func (w *walker) step(ctx context.Context, rng *rand.Rand, b int) error {
+func (w *markovChain) step(ctx context.Context, rng *rand.Rand, b int) error {
 	block := w.Blocks[b]
 	values, hastings := w.proposals[b].given(w.state.X).propose(rng, part(w.state.X, block))
 	next := with(w.state.X, block, values)
@@ -307,12 +317,12 @@ func (w *walker) step(ctx context.Context, rng *rand.Rand, b int) error {
 	return err
 }
 
-func (w *walker) overallValue(ctx context.Context, x []float64) (float64, error) {
+func (w *markovChain) overallValue(ctx context.Context, x []float64) (float64, error) {
 	value, err := w.value(ctx, w.overall.argument(x), nil)
 	return w.overall.k * value, err
 }
 
-func (w *walker) value(ctx context.Context, x []float64, block []int) (float64, error) {
+func (w *markovChain) value(ctx context.Context, x []float64, block []int) (float64, error) {
 	w.state.Evaluations++
 	return w.likelihood.Value(ctx, x, block)
 }

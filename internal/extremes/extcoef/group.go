@@ -72,7 +72,7 @@ func group(points []orb.Point, list []triplet, k int, directional bool, rng *ran
 	for i, pick := range rng.Perm(len(list))[:len(sample)] {
 		sample[i] = shapeOf(points, list[pick], directional)
 	}
-	centres := spread(sample, k, rng)
+	centres := kmeansPlusPlus(sample, k, rng)
 	for sweep := 0; sweep < maxSweeps && recentre(centres, sample); sweep++ {
 	}
 	slices.SortStableFunc(centres, func(a, b shape) int { return cmp.Compare(floats.Sum(a[:3]), floats.Sum(b[:3])) })
@@ -87,7 +87,8 @@ func group(points []orb.Point, list []triplet, k int, directional bool, rng *ran
 	renumbered := make([]int, len(centres))
 	for g, count := range counts {
 		if count > 0 {
-			renumbered[g], sizes = len(sizes), append(sizes, count)
+			renumbered[g] = len(sizes)
+			sizes = append(sizes, count)
 		}
 	}
 	for i, g := range groups {
@@ -96,8 +97,8 @@ func group(points []orb.Point, list []triplet, k int, directional bool, rng *ran
 	return groups, sizes
 }
 
-// spread picks up to k distinct starting centres by k-means++ (Arthur and Vassilvitskii 2007).
-func spread(sample []shape, k int, rng *rand.Rand) []shape {
+// kmeansPlusPlus picks up to k distinct starting centres by k-means++ (Arthur and Vassilvitskii 2007).
+func kmeansPlusPlus(sample []shape, k int, rng *rand.Rand) []shape {
 	centres := []shape{sample[0]}
 	gaps := slices.Repeat([]float64{math.Inf(1)}, len(sample))
 	running := make([]float64, len(sample))

@@ -61,7 +61,8 @@ func NewTriplets(points []orb.Point, p *block.Pattern, opts Options) (*Triplets,
 	limit := cmp.Or(max(opts.Max, 0), 100_000)
 	t := &Triplets{pattern: p}
 	var list []triplet
-	if list, t.Sampled = net.choose(false, limit, rng); len(list) == 0 {
+	list, t.Sampled = net.choose(false, limit, rng)
+	if len(list) == 0 {
 		t.PairsOnly = true
 		list, t.Sampled = net.choose(true, limit, rng)
 	}
@@ -81,7 +82,8 @@ func NewTriplets(points []orb.Point, p *block.Pattern, opts Options) (*Triplets,
 			for k := range fan.Third {
 				fan.Third[k] = fan.Second // A slot left unused has no weight, and a sum that is not zero.
 			}
-			t.fans, slot = append(t.fans, fan), 0
+			t.fans = append(t.fans, fan)
+			slot = 0
 		}
 		fan := &t.fans[len(t.fans)-1]
 		fan.Third[slot], fan.Group[slot] = stations[2]*stride, int32(groups[i])

@@ -85,7 +85,7 @@ func Fit(values []float64) (Dist, float64, error) {
 		var sum float64
 		for _, y := range values {
 			u := d.ToGumbel(y)
-			loc, scale, shape := d.Chain(u, math.Exp(-u)-1, 1)
+			loc, scale, shape := d.Gradient(u, math.Exp(-u)-1, 1)
 			grad[0] += loc * gumbel.Scale
 			grad[1] += scale * d.Scale
 			grad[2] += shape

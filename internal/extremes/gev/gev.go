@@ -58,9 +58,9 @@ func (d Dist) LogProb(y float64) float64 {
 // LogJacobian returns log ∂u/∂y = −log σ − ξu.
 func (d Dist) LogJacobian(u float64) float64 { return -math.Log(d.Scale) - d.Shape*u }
 
-// Chain returns the derivatives in μ, σ and ξ of g(u) + count·LogJacobian(u) at a fixed y, given
+// Gradient returns the derivatives in μ, σ and ξ of g(u) + count·LogJacobian(u) at a fixed y, given
 // y's value u on the Gumbel scale and slope = g′(u).
-func (d Dist) Chain(u, slope, count float64) (loc, scale, shape float64) {
+func (d Dist) Gradient(u, slope, count float64) (loc, scale, shape float64) {
 	x := d.Shape * u
 	// first = (1 − e⁻ˣ)/x and second = (x − 1 + e⁻ˣ)/x², by their series near 0.
 	second := 0.5 - x*(1.0/6-x*(1.0/24-x/120))

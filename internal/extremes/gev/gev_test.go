@@ -44,7 +44,7 @@ func TestChainIsTheGradientOfTheDensity(t *testing.T) {
 		for _, y := range []float64{1, 3, 6.5} {
 			d := Dist{3, 2, shape}
 			u := d.ToGumbel(y)
-			loc, scale, xi := d.Chain(u, math.Exp(-u)-1, 1)
+			loc, scale, xi := d.Gradient(u, math.Exp(-u)-1, 1)
 			want := fd.Gradient(nil, func(x []float64) float64 { return Dist{x[0], x[1], x[2]}.LogProb(y) }, []float64{3, 2, shape}, &fd.Settings{Formula: fd.Central})
 			for k, got := range []float64{loc, scale, xi} {
 				if math.Abs(got-want[k]) > 1e-7 {

@@ -25,8 +25,8 @@ const simulatedPerCoordinate = 60
 // The sandwich is then widened wherever the record's own yearly scores vary more.
 func (m Model) Adjust(ctx context.Context, fit *Fit, simulate func(i int) ([][]float64, error)) (*Adjustment, error) {
 	l := newLayout(m)
-	p, phi := l.newPoint(), l.steadied(fit.Phi)
-	h, j := diagonal(l.tethers()), newSquare(l.size)
+	p, phi := l.newPoint(), l.withMeanShape(fit.Phi)
+	h, j := diagonal(l.penalties()), newSquare(l.size)
 	sets := max(32, simulatedPerCoordinate*l.size/len(m.Values[0]))
 	for i := range sets {
 		values, err := simulate(i)
@@ -39,7 +39,8 @@ func (m Model) Adjust(ctx context.Context, fit *Fit, simulate func(i int) ([][]f
 				series[t] = d.FromGumbel(u)
 			}
 		}
-		if p.values = values; !p.move(phi) {
+		p.values = values
+		if !p.move(phi) {
 			return nil, ErrSingular
 		}
 		p.addInformation(h, 1/float64(sets))
@@ -52,7 +53,7 @@ func (m Model) Adjust(ctx context.Context, fit *Fit, simulate func(i int) ([][]f
 	p.values = m.Values
 	p.move(fit.Phi)
 	p.addVariability(own, 1)
-	widths := l.excess(sandwichOf(fit.H, own), sandwich)
+	widths := l.inflation(sandwichOf(fit.H, own), sandwich)
 	sandwich = congruent(mat.NewDiagDense(l.size, widths), sandwich)
 
 	// Where the likelihood alone is the wider, as it may be for a parameter that the data say little about, it stays so.
@@ -62,11 +63,11 @@ func (m Model) Adjust(ctx context.Context, fit *Fit, simulate func(i int) ([][]f
 	if math.IsNaN(0 * mat.Sum(v)) {
 		return nil, ErrSingular
 	}
-	return l.flatten(v), nil
+	return l.splitCommonErrors(v), nil
 }
 
-// steadied returns phi with every station at the mean shape, since a station's own is too noisy to weigh it by.
-func (l *layout) steadied(phi []float64) []float64 {
+// withMeanShape returns phi with every station at the mean shape, since a station's own is too noisy to weigh it by.
+func (l *layout) withMeanShape(phi []float64) []float64 {
 	phi = slices.Clone(phi)
 	if f := l.field[2]; f >= 0 {
 		var mean float64
@@ -84,9 +85,9 @@ func sandwichOf(h, j square) *mat.SymDense {
 	return congruent(spectral(h.symmetric(), func(c float64) float64 { return 1 / c }), j.symmetric())
 }
 
-// excess returns the factors, of at least 1, by which the record's own standard errors exceed the
+// inflation returns the factors, of at least 1, by which the record's own standard errors exceed the
 // model's. The stations share one for each field, from the median of their ratios.
-func (l *layout) excess(own, model *mat.SymDense) []float64 {
+func (l *layout) inflation(own, model *mat.SymDense) []float64 {
 	factors := make([]float64, l.size)
 	for i := range factors {
 		factors[i] = math.Sqrt(max(1, own.At(i, i)/model.At(i, i)))
@@ -104,7 +105,7 @@ func (l *layout) excess(own, model *mat.SymDense) []float64 {
 	return factors
 }
 
-// flatten splits from an error e of covariance v the pattern that the network's common errors leave
+// splitCommonErrors splits from an error e of covariance v the pattern that the network's common errors leave
 // across the stations, and returns the law of the rest.
 //
 // A run of wet years raises every location in proportion to its station's scale. Locations and scales
@@ -112,7 +113,7 @@ func (l *layout) excess(own, model *mat.SymDense) []float64 {
 // years were wet, which would lower every level: by a sixth on the Swiss rainfall. The processes
 // therefore see each common error as one shift of all stations, which the intercepts absorb, and its
 // pattern is put back into each draw afterwards.
-func (l *layout) flatten(v *mat.SymDense) *Adjustment {
+func (l *layout) splitCommonErrors(v *mat.SymDense) *Adjustment {
 	// The common errors are Fe: those of the shared coordinates, and each field's mean over the stations.
 	n := l.shared + len(l.Fields)
 	common := mat.NewDense(n, l.size, nil)

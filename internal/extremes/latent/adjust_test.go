@@ -87,7 +87,7 @@ func TestACommonErrorIsSeenAsOneShiftAndItsPatternIsPutBack(t *testing.T) {
 	}
 	v := mat.NewSymDense(l.size, nil)
 	v.SymRankOne(v, 1, mat.NewVecDense(l.size, e))
-	a := l.flatten(v)
+	a := l.splitCommonErrors(v)
 	shift := math.Sqrt(a.V[l.own(0)][l.own(0)])
 	seen := make([]float64, l.size)
 	for s := range stations {

@@ -19,9 +19,9 @@ type Fit struct {
 	Converged bool
 }
 
-// tethers returns the precisions of the weak penalty that keeps the peak finite where a record is
+// penalties returns the precisions of the weak penalty that keeps the peak finite where a record is
 // short or a likelihood is flat.
-func (l *layout) tethers() []float64 {
+func (l *layout) penalties() []float64 {
 	precisions := slices.Repeat([]float64{0.1}, l.size)
 	for s := range l.Values {
 		for f, field := range l.Fields {
@@ -35,7 +35,7 @@ func (l *layout) tethers() []float64 {
 // The peak has no coordinates for the dependence.
 func (m Model) FitMargins(ctx context.Context, coefficients []float64) (*Fit, error) {
 	l := m.independent()
-	return l.maximise(ctx, l.see(coefficients))
+	return l.maximise(ctx, l.applyLink(coefficients))
 }
 
 func (m Model) independent() *layout {
@@ -61,10 +61,11 @@ func (m Model) Fit(ctx context.Context, dependence []float64, margins *Fit) (*Fi
 }
 
 func (l *layout) maximise(ctx context.Context, start []float64) (*Fit, error) {
-	p, tethers := l.newPoint(), l.tethers()
+	p := l.newPoint()
+	penalties := l.penalties()
 	objective := func(phi, grad []float64) (float64, error) {
 		value := p.logLik(phi, grad)
-		for i, precision := range tethers {
+		for i, precision := range penalties {
 			away := phi[i] - start[i]
 			value -= precision * away * away / 2
 			grad[i] -= precision * away
@@ -78,7 +79,7 @@ func (l *layout) maximise(ctx context.Context, start []float64) (*Fit, error) {
 		return nil, ErrStart
 	}
 	for step, gain := 0, 1.0; step < 200 && gain > 1e-6 && err == nil; step++ {
-		h := diagonal(tethers)
+		h := diagonal(penalties)
 		if p.addInformation(h, 1); !h.factorise() {
 			break
 		}

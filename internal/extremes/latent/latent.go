@@ -157,5 +157,5 @@ func (l *layout) separate(k int) (directions, means [][]float64) {
 	return directions, means
 }
 
-// see returns Ax.
-func (l *layout) see(x []float64) []float64 { return times(l.link, append(slices.Clone(x), 0)) }
+// applyLink returns Ax.
+func (l *layout) applyLink(x []float64) []float64 { return times(l.link, append(slices.Clone(x), 0)) }

@@ -151,7 +151,7 @@ func (p *point) fillStation(s int) bool {
 		}
 		c := &p.cells[s][t]
 		c.Value, c.logJacobian = maxstable.Value{U: u, E: math.Exp(-u)}, d.LogJacobian(u)
-		loc, scale, shape := d.Chain(u, 1, 0)
+		loc, scale, shape := d.Gradient(u, 1, 0)
 		c.byU = [3]float64{loc * slopes[0], scale * slopes[1], shape * slopes[2]}
 		c.byJacobian = [3]float64{-d.Shape * c.byU[0], -d.Shape*c.byU[1] - slopes[1]/d.Scale, -d.Shape*c.byU[2] - u*slopes[2]}
 	}
@@ -199,13 +199,13 @@ func (p *point) station(s int, scores func(t int) []float64) (paired, alone floa
 			p.slopes[t] = c.E - 1
 		}
 		score := scores(t)
-		p.chain(score, score[p.own(s):], s, t, p.slopes[t], count)
+		p.addGradient(score, score[p.own(s):], s, t, p.slopes[t], count)
 	}
 	return paired, alone
 }
 
-// chain adds the gradient of slope·u + count·log ∂u/∂y for one value to the shared coordinates and the station's own.
-func (p *point) chain(shared, own []float64, s, t int, slope, count float64) {
+// addGradient adds the gradient of slope·u + count·log ∂u/∂y for one value to the shared coordinates and the station's own.
+func (p *point) addGradient(shared, own []float64, s, t int, slope, count float64) {
 	c := &p.cells[s][t]
 	for k, f := range p.field {
 		g := slope*c.byU[k] + count*c.byJacobian[k]
@@ -218,8 +218,8 @@ func (p *point) chain(shared, own []float64, s, t int, slope, count float64) {
 	}
 }
 
-// chainStorms adds the gradient of one term in the coordinates of the dependence.
-func (p *point) chainStorms(score []float64, i, t int) {
+// addDependenceGradient adds the gradient of one term in the coordinates of the dependence.
+func (p *point) addDependenceGradient(score []float64, i, t int) {
 	term := &p.terms[i][t]
 	for k, slopes := range p.geometry.Slopes {
 		score[k] += term.Pair*slopes[i] + term.DF*p.geometry.DFSlopes[k]
@@ -234,7 +234,7 @@ func (p *point) total(scores func(t int) []float64) (sum float64) {
 	}
 	for i := range p.terms {
 		for t := range p.terms[i] {
-			p.chainStorms(scores(t), i, t)
+			p.addDependenceGradient(scores(t), i, t)
 		}
 	}
 	return sum
@@ -290,15 +290,15 @@ func (p *point) addInformation(h square, weight float64) {
 	for t := range p.slopes {
 		for s := 0; p.Storms == nil && s < len(p.cells); s++ {
 			if p.counts[s][t] > 0 {
-				p.chain(score, score[p.shared:], s, t, p.cells[s][t].E-1, 1)
+				p.addGradient(score, score[p.shared:], s, t, p.cells[s][t].E-1, 1)
 				add(s)
 			}
 		}
 		for i, pair := range p.Pairs {
 			if p.joins(pair, t) {
-				p.chainStorms(score, i, t)
-				p.chain(score, score[p.shared:], pair.I, t, p.terms[i][t].First, 1)
-				p.chain(score, score[p.shared+fields:], pair.J, t, p.terms[i][t].Second, 1)
+				p.addDependenceGradient(score, i, t)
+				p.addGradient(score, score[p.shared:], pair.I, t, p.terms[i][t].First, 1)
+				p.addGradient(score, score[p.shared+fields:], pair.J, t, p.terms[i][t].Second, 1)
 				add(pair.I, pair.J)
 			}
 		}

@@ -47,7 +47,7 @@ func TestWithoutProcessesTheLikelihoodIsThatOfTheSurfaces(t *testing.T) {
 		"pairwise":    {newLayout(m), x, paired},
 		"independent": {m.independent(), x[1:], m.Margins.LogLik(m.Values, x[1:], nil)},
 	} {
-		if got := c.newPoint().logLik(c.see(c.x), make([]float64, c.size)); !(math.Abs(got/c.want-1) < 1e-9) {
+		if got := c.newPoint().logLik(c.applyLink(c.x), make([]float64, c.size)); !(math.Abs(got/c.want-1) < 1e-9) {
 			t.Errorf("the %s log-likelihood is %g, want %g", name, got, c.want)
 		}
 	}
@@ -57,7 +57,7 @@ func TestGradientAgreesWithDifferences(t *testing.T) {
 	m, x := trending(t)
 	m.Fields = append(m.Fields, Field{Surface: 2, Unit: 1})
 	for _, l := range []*layout{newLayout(m), m.independent()} {
-		p, phi, got := l.newPoint(), jittered(l.see(x[1-l.Dependence:])), make([]float64, l.size)
+		p, phi, got := l.newPoint(), jittered(l.applyLink(x[1-l.Dependence:])), make([]float64, l.size)
 		want := fd.Gradient(nil, func(phi []float64) float64 { return p.logLik(phi, got) }, phi, &fd.Settings{Formula: fd.Central})
 		if p.logLik(phi, got); !floats.EqualApprox(got, want, 1e-4) {
 			t.Errorf("the gradient is\n%.5g, want\n%.5g", got, want)
@@ -69,7 +69,7 @@ func TestUpdatingAStationTouchesOnlyItsPairs(t *testing.T) {
 	const s = 3
 	m, x := trending(t)
 	l := newLayout(m)
-	p, whole, phi := l.newPoint(), l.newPoint(), jittered(l.see(x))
+	p, whole, phi := l.newPoint(), l.newPoint(), jittered(l.applyLink(x))
 	before := p.logLik(phi, make([]float64, l.size))
 	share := func() float64 {
 		paired, alone := p.station(s, into(make([]float64, l.size)))

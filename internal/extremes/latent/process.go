@@ -14,7 +14,7 @@ import (
 type Prior struct {
 	// LogProb is the log density, up to a constant. It is called from several goroutines at once.
 	LogProb func(x []float64) float64
-	// Mean and Covariance give a normal stand-in, which lets x be integrated out of the other updates.
+	// Mean and Covariance give a normal approximation, which lets x be integrated out of the other updates.
 	// Each of them is corrected by the ratio of the two densities, so it bears only on the speed.
 	Mean       []float64
 	Covariance *mat.SymDense
@@ -27,10 +27,10 @@ type hierarchy struct {
 	*layout
 	prior Prior
 	fit   *Fit
-	// standIn is the factor of the prior's Covariance S, and cross is SA′.
-	standIn square
-	cross   [][]float64
-	// centre is the stand-in's mean of φ, and base its covariance without the processes, ASA′ + V.
+	// approxRoot is the factor of the prior's Covariance S, and cross is SA′.
+	approxRoot square
+	cross      [][]float64
+	// centre is the approximation's mean of φ, and base its covariance without the processes, ASA′ + V.
 	centre []float64
 	base   square
 	// v and pattern are nil where the likelihood is not adjusted, and vRoot is the square root of v.
@@ -42,14 +42,14 @@ type hierarchy struct {
 
 func newHierarchy(m Model, prior Prior, fit *Fit, adjustment *Adjustment) (*hierarchy, error) {
 	l := newLayout(m)
-	h := &hierarchy{layout: l, prior: prior, fit: fit, centre: l.see(prior.Mean), base: newSquare(l.size)}
+	h := &hierarchy{layout: l, prior: prior, fit: fit, centre: l.applyLink(prior.Mean), base: newSquare(l.size)}
 	if n := len(prior.Mean); n > 0 {
-		if h.standIn = squareOf(prior.Covariance); !h.standIn.factorise() {
+		if h.approxRoot = squareOf(prior.Covariance); !h.approxRoot.factorise() {
 			return nil, ErrSingular
 		}
 		h.base = squareOf(congruent(l.link.Slice(0, l.size, 0, n), prior.Covariance))
 		for i := range n {
-			h.cross = append(h.cross, l.see(mat.Row(nil, i, prior.Covariance)))
+			h.cross = append(h.cross, l.applyLink(mat.Row(nil, i, prior.Covariance)))
 		}
 	}
 	if adjustment != nil {
@@ -128,21 +128,21 @@ func (h *hierarchy) addProcesses(a square, processes []Process) square {
 	return a
 }
 
-// logRatio returns the log of the prior of x over its stand-in.
+// logRatio returns the log of the prior of x over its approximation.
 func (h *hierarchy) logRatio(x []float64) float64 {
-	z := h.standIn.forward(minus(x, h.prior.Mean))
+	z := h.approxRoot.forward(minus(x, h.prior.Mean))
 	return h.prior.LogProb(x) + floats.Dot(z, z)/2
 }
 
-// law is the normal law of φ, and of x given φ, under the stand-in and given the sills and ranges.
+// law is the normal law of φ, and of x given φ, under the approximation and given the sills and ranges.
 type law struct {
 	*hierarchy
 	processes []Process
 	// root is the factor of the covariance of φ.
 	root square
-	// Given φ, x has the mean Mean + gain·(φ − centre), and the covariance spread².
-	gain   [][]float64
-	spread *mat.SymDense
+	// Given φ, x has the mean Mean + gain·(φ − centre), and the covariance conditionalRoot².
+	gain            [][]float64
+	conditionalRoot *mat.SymDense
 }
 
 // set reports whether there is a law at the given processes.
@@ -151,7 +151,7 @@ func (l *law) set(processes []Process) bool {
 	return l.addProcesses(l.root.set(l.base), processes).factorise()
 }
 
-// condition works out gain and spread.
+// condition works out gain and conditionalRoot.
 func (l *law) condition() {
 	n := len(l.cross)
 	if n == 0 {
@@ -168,7 +168,7 @@ func (l *law) condition() {
 	for _, row := range l.gain {
 		l.root.backward(row)
 	}
-	l.spread = spectral(covariance, positiveRoot)
+	l.conditionalRoot = spectral(covariance, positiveRoot)
 }
 
 // x returns the x that lies noise standard deviations from its mean given phi.
@@ -177,7 +177,7 @@ func (l *law) x(phi, noise []float64) []float64 {
 	for i, gain := range l.gain {
 		x[i] += floats.Dot(gain, away)
 		for j, z := range noise {
-			x[i] += l.spread.At(i, j) * z
+			x[i] += l.conditionalRoot.At(i, j) * z
 		}
 	}
 	return x
@@ -202,7 +202,7 @@ func (l *law) logProb(phi []float64) float64 {
 
 // drawFields draws w, by field and station, given all else. It overwrites scratch.
 func (l *law) drawFields(rng *rand.Rand, phi, x []float64, scratch square) ([][]float64, error) {
-	rest, w := minus(phi, l.see(x)), make([]float64, l.size)
+	rest, w := minus(phi, l.applyLink(x)), make([]float64, l.size)
 	if l.v != nil {
 		// A draw from the prior is corrected by kriging what it and a draw of e leave of w + e.
 		for g, p := range l.processes {

@@ -15,8 +15,14 @@ const (
 	// SegmentSweeps is the length of a [Segment].
 	SegmentSweeps = 25
 	// The steps adapt in the first warmUp segments of a chain, which are dropped. The chains are first
-	// judged after firstLook.
-	warmUp, firstLook = 3, 7
+	// judged after firstCheck.
+	warmUp, firstCheck = 3, 7
+	// firstTuningRate is how fast the steps adapt in the first segment. It falls as 1/segment.
+	firstTuningRate = 0.6
+	// overshoot aims a little beyond the target, which spares a last, short stretch.
+	overshoot = 1.05
+	// unmixedGrowth is the least factor by which chains that disagree are lengthened.
+	unmixedGrowth = 1.3
 )
 
 // Segment is a stretch of one chain. It comes through encoding/gob unchanged.
@@ -54,7 +60,7 @@ type Posterior struct {
 
 // TypicalSweeps returns about how many sweeps it takes to reach an effective size.
 func TypicalSweeps(ess float64) int {
-	return Chains*SegmentSweeps*warmUp + max(int(2*ess), 2*Chains*SegmentSweeps*(firstLook-warmUp))
+	return Chains*SegmentSweeps*warmUp + max(int(2*ess), 2*Chains*SegmentSweeps*(firstCheck-warmUp))
 }
 
 // Run draws from the posterior. The adjustment is nil for the likelihood as it is.
@@ -66,21 +72,24 @@ func (s Sampler) Run(ctx context.Context, m Model, prior Prior, fit *Fit, adjust
 	p := &Posterior{Draws: make([][]Draw, Chains), Quantities: make([][][]float64, Chains)}
 	var states [Chains]State
 	const perSegment = Chains * SegmentSweeps
-	most := max(firstLook, s.MaxSweeps/perSegment)
-	done, until, expected := 0, firstLook, TypicalSweeps(slices.Max(s.Targets))/perSegment
+	most := max(firstCheck, s.MaxSweeps/perSegment)
+	done, until := 0, firstCheck
+	expected := TypicalSweeps(slices.Max(s.Targets)) / perSegment
 	for done < until {
 		err := parallel.For(ctx, s.Threads, Chains, func(_, c int) error {
-			w := h.newWalker()
+			w := h.newChain()
 			for i := done; i < until; i++ {
 				segment, err := s.take(ctx, w, states[c], c, i, Chains*min(most, max(expected, until)))
 				if err != nil {
 					return err
 				}
-				if states[c] = segment.End; i < warmUp {
+				states[c] = segment.End
+				if i < warmUp {
 					continue
 				}
 				for _, d := range segment.Draws {
-					p.Draws[c], p.Quantities[c] = append(p.Draws[c], d), append(p.Quantities[c], s.Quantities(d))
+					p.Draws[c] = append(p.Draws[c], d)
+					p.Quantities[c] = append(p.Quantities[c], s.Quantities(d))
 				}
 			}
 			return nil
@@ -90,7 +99,7 @@ func (s Sampler) Run(ctx context.Context, m Model, prior Prior, fit *Fit, adjust
 		}
 		done = until
 		if short := s.shortfall(p.Quantities); short > 1 {
-			expected = warmUp + int(float64(done-warmUp)*short*1.05) + 1
+			expected = warmUp + int(float64(done-warmUp)*short*overshoot) + 1
 			until = min(most, 2*done, expected)
 		}
 	}
@@ -102,19 +111,21 @@ func (s Sampler) Run(ctx context.Context, m Model, prior Prior, fit *Fit, adjust
 func (s Sampler) shortfall(quantities [][][]float64) (worst float64) {
 	for k, target := range s.Targets {
 		d := chain.Diagnose(chain.Column(quantities, k))
-		if worst = max(worst, target/max(d.ESS, 1)); d.RHat >= chain.MaxRHat {
-			worst = max(worst, 1.3)
+		worst = max(worst, target/max(d.ESS, 1))
+		if d.RHat >= chain.MaxRHat {
+			worst = max(worst, unmixedGrowth)
 		}
 	}
 	return worst
 }
 
 // take returns segment i of chain c, which follows from a state.
-func (s Sampler) take(ctx context.Context, w *walker, from State, c, i, expected int) (*Segment, error) {
+func (s Sampler) take(ctx context.Context, w *markovChain, from State, c, i, expected int) (*Segment, error) {
 	take := func() (*Segment, error) {
-		w.rng, w.tuning = s.Stream(c, i), 0
+		w.rng = s.Stream(c, i)
+		w.tuning = 0
 		if i < warmUp {
-			w.tuning = 0.6 / float64(i+1)
+			w.tuning = firstTuningRate / float64(i+1)
 		}
 		if i == 0 {
 			if err := w.start(); err != nil {

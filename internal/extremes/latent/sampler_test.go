@@ -18,7 +18,7 @@ import (
 )
 
 // tiny is a problem small enough to solve by weighing draws from its prior: three stations of eight
-// years, with a process in the location alone. The priors of x are uniform, so far from their stand-in.
+// years, with a process in the location alone. The priors of x are uniform, so far from normal.
 type tiny struct {
 	network
 	lo, hi []float64

@@ -30,15 +30,15 @@ func (l *Likelihood) Maximise(ctx context.Context, starts [][]float64) (*Fit, er
 	if err != nil {
 		return nil, err
 	}
-	var rough newton.Objective
+	var surrogate newton.Objective
 	if share := float64(len(thin.Pairs)) / float64(len(l.Pairs)); share < 0.3 {
-		rough = func(x, grad []float64) (float64, error) {
+		surrogate = func(x, grad []float64) (float64, error) {
 			value, err := thin.LogLik(ctx, x, grad)
 			floats.Scale(1/share, grad)
 			return value / share, err
 		}
 	}
-	best, err := newton.MaximiseWith(func(x, grad []float64) (float64, error) { return l.LogLik(ctx, x, grad) }, rough, start)
+	best, err := newton.MaximiseWith(func(x, grad []float64) (float64, error) { return l.LogLik(ctx, x, grad) }, surrogate, start)
 	if err != nil {
 		return nil, err
 	}

@@ -14,10 +14,10 @@ import (
 // Fréchet scale. The caller may read them until the next call.
 type Storms func(j int) []float32
 
-// shares writes a year as the maximum of storms R·W (Dieker and Mikosch 2015), in units of each
+// spectralSampler writes a year as the maximum of storms R·W (Dieker and Mikosch 2015), in units of each
 // place's threshold. The shares W sum to 1, and the sizes R are Λ/Γ, where Λ is the sum of the rates
 // and Γ are the times of a Poisson process. So only the storms with Γ < Λ can pass a threshold.
-type shares struct {
+type spectralSampler struct {
 	storms            Storms
 	rng               *rand.Rand
 	rates, cumulative []float64
@@ -25,17 +25,19 @@ type shares struct {
 	w                 []float64
 }
 
-func newShares(storms Storms, rates []float64, rng *rand.Rand) *shares {
+func newSpectralSampler(storms Storms, rates []float64, rng *rand.Rand) *spectralSampler {
 	n := len(rates)
 	cumulative := floats.CumSum(make([]float64, n), rates)
-	return &shares{storms, rng, rates, cumulative, cumulative[n-1], make([]float64, n)}
+	return &spectralSampler{storms, rng, rates, cumulative, cumulative[n-1], make([]float64, n)}
 }
 
 // place draws a place in proportion to its rate.
-func (s *shares) place() int { return sort.SearchFloat64s(s.cumulative, (1-s.rng.Float64())*s.total) }
+func (s *spectralSampler) place() int {
+	return sort.SearchFloat64s(s.cumulative, (1-s.rng.Float64())*s.total)
+}
 
-// scatter fills a year whose first storm comes at some time, where each storm touches one place.
-func (s *shares) scatter(z []float64, time float64) {
+// independentYear fills a year whose first storm comes at some time, where each storm touches one place.
+func (s *spectralSampler) independentYear(z []float64, time float64) {
 	for i, e := range s.rates {
 		z[i] = e / (time*e/s.total + s.rng.ExpFloat64())
 	}
@@ -43,7 +45,7 @@ func (s *shares) scatter(z []float64, time float64) {
 }
 
 // next returns the shares of a storm, which are valid until the next call.
-func (s *shares) next() []float64 {
+func (s *spectralSampler) next() []float64 {
 	var sum float64
 	for i, height := range s.storms(s.place()) {
 		s.w[i] = float64(height) * s.rates[i]
@@ -55,7 +57,7 @@ func (s *shares) next() []float64 {
 
 // raise adds a storm of some size to the year z. It returns false, and draws nothing, if no storm of
 // that size can matter any more.
-func (s *shares) raise(z []float64, size float64) bool {
+func (s *spectralSampler) raise(z []float64, size float64) bool {
 	if size <= 1 || !slices.ContainsFunc(z, func(v float64) bool { return v < size }) {
 		return false
 	}
@@ -79,26 +81,28 @@ func Work(rates []float64) float64 {
 // Each year has a storm, some are given more storms than chance would, and the size of the largest
 // is integrated out: given the size M of the second, it passes r with the chance M/r.
 func AtLeast(storms Storms, rates []float64, years int, rng *rand.Rand) []float64 {
-	const crowded = 0.25 // the share of years whose count of storms is drawn evenly
-	s, n := newShares(storms, rates, rng), len(rates)
+	const uniformShare = 0.25 // the share of years whose count of storms is drawn evenly
+	s, n := newSpectralSampler(storms, rates, rng), len(rates)
 	chances := make([]float64, n)
 	if s.total < 1e-300 {
 		return chances
 	}
-	most, some, poisson := min(n, 6)+1, Chance(s.total), distuv.Poisson{Lambda: s.total, Src: rng}
+	most := min(n, 6) + 1
+	some := Chance(s.total)
+	poisson := distuv.Poisson{Lambda: s.total, Src: rng}
 	z, needed := make([]float64, n), make([]float64, n)
 	var peaks float64
 	for range years {
 		count := 1 + rng.IntN(most)
-		if rng.Float64() >= crowded {
+		if rng.Float64() >= uniformShare {
 			// The first storm comes before Λ, and the others in the time that is left.
 			left := max(1e-300, s.total+math.Log1p(-some*rng.Float64()))
 			count = 1 + int(distuv.Poisson{Lambda: left, Src: rng}.Rand())
 		}
 		natural := poisson.Prob(float64(count)) / some
-		proposed := (1 - crowded) * natural
+		proposed := (1 - uniformShare) * natural
 		if count <= most {
-			proposed += crowded / float64(most)
+			proposed += uniformShare / float64(most)
 		}
 		clear(z)
 		// time runs through the order statistics of count uniform values.

@@ -81,7 +81,7 @@ type Totals weighted.Sample
 // Years simulates the total in n years. They are stratified by the size of their largest storm,
 // with narrow strata where that is great. Without storms, the places are independent.
 func (p Policy) Years(storms Storms, margins []gev.Dist, n int, rng *rand.Rand) Totals {
-	s := newShares(storms, p.Rates(margins), rng)
+	s := newSpectralSampler(storms, p.Rates(margins), rng)
 	if s.total < 1e-300 {
 		return nil
 	}
@@ -92,7 +92,7 @@ func (p Policy) Years(storms Storms, margins []gev.Dist, n int, rng *rand.Rand) 
 		clear(z)
 		time := -math.Log1p(-(bound(k) + weight*(1-rng.Float64())))
 		if storms == nil {
-			s.scatter(z, time)
+			s.independentYear(z, time)
 		} else {
 			for s.raise(z, s.total/time) {
 				time += rng.ExpFloat64()

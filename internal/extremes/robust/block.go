@@ -71,19 +71,19 @@ func (s *Scorer) Score(b *block.Block, dst []kernel.Vec, scratch [3][]kernel.Vec
 // For each cell, it lists those of the nearest stations. It is immutable, and may be shared.
 type Mender [][]int32
 
-// witnesses is the number of neighbours asked: the fewest among whom one bad value is outvoted.
-const witnesses = 3
+// medianNeighbours is the number of neighbours asked: the fewest among whom one bad value is outvoted.
+const medianNeighbours = 3
 
 // NewMender returns the mender that takes each station's neighbours from its pairs.
 func NewMender(p *block.Pattern, pairs []pairwise.Pair) Mender {
 	m := make(Mender, p.Cells())
 	wanted := make([]int, p.Stations())
 	for s := range wanted {
-		wanted[s] = witnesses * len(p.Observed(s))
+		wanted[s] = medianNeighbours * len(p.Observed(s))
 	}
-	add := func(station int, cell, witness int32) {
-		if len(m[cell]) < witnesses {
-			m[cell] = append(m[cell], witness)
+	add := func(station int, cell, neighbour int32) {
+		if len(m[cell]) < medianNeighbours {
+			m[cell] = append(m[cell], neighbour)
 			wanted[station]--
 		}
 	}
@@ -109,13 +109,13 @@ func (m Mender) Mend(b *block.Block) {
 			if lowTrusted <= u && u <= highTrusted || len(neighbours) == 0 {
 				continue
 			}
-			var room [witnesses]float32
-			said := room[:len(neighbours)]
+			var buffer [medianNeighbours]float32
+			values := buffer[:len(neighbours)]
 			for i, other := range neighbours {
-				said[i] = b.Cells[other][lane]
+				values[i] = b.Cells[other][lane]
 			}
-			slices.Sort(said)
-			median := math.Max(lowTrusted, math.Min(highTrusted, float64(said[(len(said)-1)/2])))
+			slices.Sort(values)
+			median := math.Max(lowTrusted, math.Min(highTrusted, float64(values[(len(values)-1)/2])))
 			b.Cells[cell][lane] = float32(median + Trust(float64(u))*(float64(u)-median))
 		}
 	}

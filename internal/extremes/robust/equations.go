@@ -99,7 +99,7 @@ func integrate(visit func(u, mass float64)) {
 }
 
 func (e *equations) score(u float64) (s [3]float64) {
-	s[0], s[1], s[2] = gev.Dist{Scale: 1, Shape: e.shape}.Chain(u, math.Expm1(-u), 1)
+	s[0], s[1], s[2] = gev.Dist{Scale: 1, Shape: e.shape}.Gradient(u, math.Expm1(-u), 1)
 	return s
 }
 

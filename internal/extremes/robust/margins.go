@@ -33,7 +33,8 @@ func newLayout(rule Rule, m *surface.Margins, values [][]float64, x []float64) *
 				continue
 			}
 			d := m.At(x, s, t)
-			l.u, shapes = append(l.u, d.ToGumbel(y)), shapes+d.Shape
+			l.u = append(l.u, d.ToGumbel(y))
+			shapes += d.Shape
 			parameters, units := [3]float64{d.Loc, d.Scale, d.Shape}, [3]float64{d.Scale, d.Scale, 1}
 			for k, gains := 0, l.gains; k < len(units); k++ {
 				design, gain := &m.Designs[k], 1/units[k]
@@ -80,9 +81,10 @@ type Prior struct {
 // to wild values, since equations that ignore those have more than one root. If the steps do not
 // settle, it returns the point that came nearest.
 func Solve(rule Rule, m *surface.Margins, values [][]float64, start []float64, prior Prior) []float64 {
-	const steps, settled = 100, 1e-4
+	const steps, tolerance = 100, 1e-4
 	x, best := start, start
-	pace, least, last := 1.0, math.Inf(1), math.Inf(1)
+	damping := 1.0
+	least, last := math.Inf(1), math.Inf(1)
 	for range steps {
 		sums, slopes := newLayout(rule, m, values, x).sums()
 		var step mat.VecDense
@@ -92,18 +94,18 @@ func Solve(rule Rule, m *surface.Margins, values [][]float64, start []float64, p
 		slopes.Add(slopes, prior.Precision)
 		_ = step.SolveVec(slopes, sums) // Ill conditioning shows as a step that is halved away below.
 		// miss is the squared distance from the root, in standard errors of independent values.
-		miss := math.Abs(mat.Dot(&step, sums))
-		if miss < least {
-			best, least = x, miss
+		distance := math.Abs(mat.Dot(&step, sums))
+		if distance < least {
+			best, least = x, distance
 		}
-		if !(miss > settled) {
+		if !(distance > tolerance) {
 			break
 		}
-		if miss > last {
-			pace = max(pace/2, 1.0/8)
+		if distance > last {
+			damping = max(damping/2, 1.0/8)
 		}
-		last = miss
-		for share := pace; share > 1e-6; share /= 2 {
+		last = distance
+		for share := damping; share > 1e-6; share /= 2 {
 			if next := floats.AddScaledTo(make([]float64, len(x)), x, share, step.RawVector().Data); possible(m, next) {
 				x = next
 				break
@@ -129,26 +131,27 @@ func Fence(values [][]float64) [][]float64 {
 	// The fences are at about −3 and 8 on the scale of a Gumbel law through the quartiles.
 	const below, above, enough = 2.2, 4.9, 10
 	n := len(values)
-	medians, spreads := make([]float64, n), make([]float64, n)
+	medians, iqrs := make([]float64, n), make([]float64, n)
 	for s, series := range values {
 		sorted := slices.DeleteFunc(slices.Clone(series), math.IsNaN)
 		slices.Sort(sorted)
 		medians[s] = sorted[len(sorted)/2]
 		if len(sorted) >= enough {
-			spreads[s] = sorted[3*len(sorted)/4] - sorted[len(sorted)/4]
+			iqrs[s] = sorted[3*len(sorted)/4] - sorted[len(sorted)/4]
 		}
 	}
 	typical := math.Inf(1)
-	if known := slices.DeleteFunc(slices.Sorted(slices.Values(spreads)), func(v float64) bool { return v == 0 }); len(known) > 0 {
+	if known := slices.DeleteFunc(slices.Sorted(slices.Values(iqrs)), func(v float64) bool { return v == 0 }); len(known) > 0 {
 		typical = known[len(known)/2]
 	}
 	fenced := make([][]float64, n)
 	for s, series := range values {
-		if fenced[s] = slices.Clone(series); spreads[s] == 0 {
-			spreads[s] = typical
+		fenced[s] = slices.Clone(series)
+		if iqrs[s] == 0 {
+			iqrs[s] = typical
 		}
 		for t, y := range series {
-			if z := (y - medians[s]) / spreads[s]; z < -below || z > above {
+			if z := (y - medians[s]) / iqrs[s]; z < -below || z > above {
 				fenced[s][t] = math.NaN()
 			}
 		}

@@ -22,7 +22,7 @@ type curve struct {
 	points   []orb.Point
 	occupied []int // the octaves that hold a pair, in order
 	direct   bool
-	spread   []int // the stations, each as far as can be from those before it
+	maximin  []int // the stations, each as far as can be from those before it
 	distinct int   // the number of them before the first that shares an earlier one's site
 
 	f      func(distance float64) float64
@@ -39,7 +39,7 @@ func newCurve(points []orb.Point) curve {
 		}
 	}
 	c := curve{points: points}
-	c.spread, c.distinct = spreadOut(points)
+	c.maximin, c.distinct = maximinOrder(points)
 	for o, held := range holds {
 		if held {
 			c.occupied = append(c.occupied, o)
@@ -49,12 +49,13 @@ func newCurve(points []orb.Point) curve {
 	return c
 }
 
-func spreadOut(points []orb.Point) (order []int, distinct int) {
+func maximinOrder(points []orb.Point) (order []int, distinct int) {
 	order, gaps := sequence(len(points)), slices.Repeat([]float64{math.Inf(1)}, len(points))
 	for k := range order {
 		best := k
 		for i := k; i < len(order) && k > 0; i++ {
-			if gaps[i] = min(gaps[i], planar.DistanceSquared(points[order[i]], points[order[k-1]])); gaps[i] > gaps[best] {
+			gaps[i] = min(gaps[i], planar.DistanceSquared(points[order[i]], points[order[k-1]]))
+			if gaps[i] > gaps[best] {
 				best = i
 			}
 		}
@@ -70,7 +71,7 @@ func octave(d2 float64) int { return int(math.Float64bits(d2) >> mantissaBits) }
 
 // clone returns a curve with its own table.
 func (c *curve) clone() curve {
-	d := curve{points: c.points, occupied: c.occupied, direct: c.direct, spread: c.spread, distinct: c.distinct}
+	d := curve{points: c.points, occupied: c.occupied, direct: c.direct, maximin: c.maximin, distinct: c.distinct}
 	if !c.direct {
 		d.pieces = make([]chebyshev.Polynomial, c.occupied[len(c.occupied)-1]-c.occupied[0]+1)
 	}

@@ -46,15 +46,15 @@ type Extremal struct {
 	fields *Gaussian
 	stride int // the number of vectors in a field, whose order of stations is the order of visits
 
-	widest  float32   // the greatest semivariance
-	origin  []float64 // the semivariances from the first station
-	near    []neighbourhood
-	batch   []*search
-	ladders ladders
-	spreads spreads
-	normals tape
-	stock   []kernel.Vec // normal values for fields
-	seeds   []kernel.Vec // the part of it that is not yet spent
+	widest       float32   // the greatest semivariance
+	origin       []float64 // the semivariances from the first station
+	near         []neighbourhood
+	batch        []*search
+	arrivals     arrivalBuffer
+	invChi       invChiBuffer
+	normals      variateBuffer
+	fieldNormals []kernel.Vec // normal values for fields
+	unspent      []kernel.Vec // the part of it that is not yet spent
 
 	// These hold the storm being tried.
 	field, storm []kernel.Vec
@@ -67,8 +67,8 @@ type search struct {
 	year, place int
 	z           []kernel.Vec // the greatest height so far
 	limit       []kernel.Vec // the same where it is final, and elsewhere too high to reach
-	ladder      ladder       // the storms at the place
-	rung        int          // the number of them that have failed
+	arrivals    arrivals     // the storms at the place
+	rejected    int          // the number of them that have failed
 	height      float32      // that of the storm that waits for its field
 	blend       kernel.Blend
 }
@@ -85,8 +85,8 @@ func (s *Extremal) Clone() *Extremal {
 	c := &Extremal{
 		years: s.years, curve: s.curve.clone(), fields: NewGaussian(n), stride: stride,
 		origin: make([]float64, n), near: make([]neighbourhood, n),
-		ladders: newLadders(), spreads: newSpreads(), normals: newTape((*kernel.Rand).Normals),
-		stock: kernel.NewVecs(2*stride + 8*stock), field: kernel.NewVecs(headVectors), storm: kernel.NewVecs(stride),
+		arrivals: newArrivalBuffer(), invChi: newInvChiBuffer(), normals: newVariateBuffer((*kernel.Rand).Normals),
+		fieldNormals: kernel.NewVecs(2*stride + 8*bufferSize), field: kernel.NewVecs(headVectors), storm: kernel.NewVecs(stride),
 	}
 	for range min(len(s.years), PoolSize) {
 		c.batch = append(c.batch, &search{z: kernel.NewVecs(stride), limit: kernel.NewVecs(stride)})
@@ -100,13 +100,15 @@ func (s *Extremal) Clone() *Extremal {
 func (s *Extremal) BrownResnick(rng *kernel.Rand, gamma func(distance float64) float64, dst *block.Block, lane int) error {
 	s.df = 0
 	s.curve.set(gamma)
-	v, furthest := semivariogram{curve: &s.curve, slope: 1}, 0.0
+	v := semivariogram{curve: &s.curve, slope: 1}
+	furthest := 0.0
 	for i := range s.origin {
 		s.origin[i] = s.curve.between(i, 0, 0)
 		furthest = max(furthest, s.origin[i])
 	}
 	// Only differences of the field are used, so the first station may be given a variance.
-	if s.fields.rough = s.fields.factoriseRough(v, func(i int) float64 { return s.origin[i] + furthest/16 }); !s.fields.rough {
+	s.fields.unpivoted = s.fields.fastCholesky(v, func(i int) float64 { return s.origin[i] + furthest/16 })
+	if !s.fields.unpivoted {
 		covariance := func(i, j int) float64 { return s.origin[i] + s.origin[j] - s.curve.between(i, j, 0) + leastVariance }
 		if err := s.fields.Factorise(covariance); err != nil {
 			return err
@@ -137,9 +139,9 @@ func (s *Extremal) draw(rng *kernel.Rand, v semivariogram, dst *block.Block, lan
 	}
 	s.fields.transpose()
 	s.normals.discard()
-	s.seeds = nil
-	s.ladders.reset(s.df)
-	s.spreads.reset(s.df + 1)
+	s.unspent = nil
+	s.arrivals.reset(s.df)
+	s.invChi.reset(s.df + 1)
 	batch, begun := s.batch, len(s.batch)
 	for t, y := range batch {
 		s.begin(y, t)
@@ -148,8 +150,8 @@ func (s *Extremal) draw(rng *kernel.Rand, v semivariogram, dst *block.Block, lan
 		for f := 0; f < len(batch); {
 			y := batch[f]
 			if s.advance(rng, y) {
-				s.fields.put(uint(f), kernel.Floats(s.seeds))
-				s.seeds = s.seeds[kernel.VecsFor(s.fields.rank):]
+				s.fields.put(uint(f), kernel.Floats(s.unspent))
+				s.unspent = s.unspent[kernel.VecsFor(s.fields.rank):]
 				f++
 				continue
 			}
@@ -165,12 +167,12 @@ func (s *Extremal) draw(rng *kernel.Rand, v semivariogram, dst *block.Block, lan
 		pool := s.fields.multiply(len(batch))
 		for f, y := range batch {
 			if kernel.Mix(s.storm, y.limit, pool[f:], PoolSize, s.fields.table, &y.blend) {
-				y.rung++
+				y.rejected++
 				continue
 			}
 			kernel.Lift(y.z, s.storm)
 			kernel.Floats(y.limit)[y.place] = y.height
-			y.place, y.rung = y.place+1, 0
+			y.place, y.rejected = y.place+1, 0
 		}
 	}
 	return nil
@@ -178,7 +180,7 @@ func (s *Extremal) draw(rng *kernel.Rand, v semivariogram, dst *block.Block, lan
 
 // begin starts the search of year t.
 func (s *Extremal) begin(y *search, t int) {
-	y.year, y.place, y.rung = t, 0, 0
+	y.year, y.place, y.rejected = t, 0, 0
 	z := kernel.Floats(y.z)
 	for i := range z {
 		z[i] = math.MaxFloat32
@@ -209,7 +211,7 @@ func (s *Extremal) finish(y *search, dst *block.Block, lane int) {
 // tabulate completes the table of semivariances.
 func (s *Extremal) tabulate(v semivariogram) error {
 	table, width, order := kernel.Floats(s.fields.table), s.stride*kernel.Lanes, s.fields.order
-	if !s.fields.rough {
+	if !s.fields.unpivoted {
 		for a, i := range order {
 			v.row(table[a*width+a+1:], i, order[a+1:])
 		}
@@ -225,7 +227,8 @@ func (s *Extremal) tabulate(v semivariogram) error {
 				if valid := g > -indefinite && g <= maxSemivariance; !valid {
 					return ErrParameters
 				}
-				if row[k] = g; g > widest {
+				row[k] = g
+				if g > widest {
 					widest = g
 				}
 			}
@@ -236,29 +239,29 @@ func (s *Extremal) tabulate(v semivariogram) error {
 }
 
 // advance settles a year's stations until a storm needs its whole field, whose normal values it
-// leaves at the start of s.seeds. It returns false when the year is complete.
+// leaves at the start of s.unspent. It returns false when the year is complete.
 func (s *Extremal) advance(rng *kernel.Rand, y *search) bool {
 	z, limit := kernel.Floats(y.z)[:len(s.near)], kernel.Floats(y.limit)
-	for ; y.place < len(z); y.place, y.rung = y.place+1, 0 {
+	for ; y.place < len(z); y.place, y.rejected = y.place+1, 0 {
 		have := z[y.place]
 		if have == math.MaxFloat32 {
 			continue
 		}
-		if y.rung == 0 {
-			s.ladders.take(rng, &y.ladder)
+		if y.rejected == 0 {
+			s.arrivals.take(rng, &y.arrivals)
 		}
-		for ; y.rung < maxStorms; y.rung++ {
-			if y.rung < rungs {
-				y.height = y.ladder.heights[y.rung]
+		for ; y.rejected < maxStorms; y.rejected++ {
+			if y.rejected < prefetched {
+				y.height = y.arrivals.heights[y.rejected]
 			} else {
-				y.height = s.ladders.descend(rng, &y.ladder)
+				y.height = s.arrivals.next(rng, &y.arrivals)
 			}
 			if y.height <= have {
 				break
 			}
-			shape := profile{height: y.height, drift: 1, spread: 1}
+			shape := profile{height: y.height, drift: 1, scale: 1}
 			if s.df > 0 {
-				shape.drift, shape.spread = y.height, y.height*s.spreads.take(rng)
+				shape.drift, shape.scale = y.height, y.height*s.invChi.take(rng)
 			}
 			normals := (*[neighbours]float32)(s.normals.take(rng, neighbours))
 			if !s.near[y.place].exceeded(shape, normals, limit) && s.passesHead(rng, y, shape, normals) {
@@ -275,25 +278,25 @@ func (s *Extremal) advance(rng *kernel.Rand, y *search) bool {
 func (s *Extremal) passesHead(rng *kernel.Rand, y *search, shape profile, normals *[neighbours]float32) bool {
 	g, near := s.fields, &s.near[y.place]
 	needed := kernel.VecsFor(min(g.rank, y.place+1))
-	if len(s.seeds) < s.stride {
-		rng.Normals(s.stock)
-		s.seeds = s.stock
+	if len(s.unspent) < s.stride {
+		rng.Normals(s.fieldNormals)
+		s.unspent = s.fieldNormals
 	}
 	for j, place := range &near.places {
 		s.starts[j] = int32(place * g.width)
 	}
 	s.starts[len(s.starts)-1] = int32(y.place * g.width)
-	kernel.Inner(&s.local, g.rows, &s.starts, s.seeds[:needed])
+	kernel.Inner(&s.local, g.rows, &s.starts, s.unspent[:needed])
 	near.extend(&y.blend, shape, normals, &s.local)
 	for from, end := 0, min(headVectors, kernel.VecsFor(y.place)); from < end; {
 		to := min(end, max(2, 2*from))
 		clear(s.field[from:to])
 		for v := from; v < to; v++ {
-			kernel.Dot(&s.field[v], kernel.Floats(s.seeds), g.factor[v])
+			kernel.Dot(&s.field[v], kernel.Floats(s.unspent), g.factor[v])
 		}
 		if kernel.Mix(s.storm[from:to], y.limit[from:], s.field[from:], 1, g.table[from:], &y.blend) {
 			// The values beyond the station's own have had no part in this.
-			s.seeds = s.seeds[needed:]
+			s.unspent = s.unspent[needed:]
 			return false
 		}
 		from = to

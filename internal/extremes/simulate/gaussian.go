@@ -33,12 +33,12 @@ type Gaussian struct {
 	rows         []float32 // the factor by place and then by column, after [Gaussian.transpose]
 	width        int       // the length of those rows
 
-	// These serve [Gaussian.factoriseRough], and rough says that it found the factor.
-	rough   bool
-	table   []kernel.Vec // the semivariances, with a row of whole vectors for each place
-	halves  []kernel.Vec
-	weights [kernel.Lanes]kernel.Vec
-	sum     kernel.Vec
+	// These serve [Gaussian.fastCholesky], and unpivoted says that it found the factor.
+	unpivoted bool
+	table     []kernel.Vec // the semivariances, with a row of whole vectors for each place
+	halves    []kernel.Vec
+	weights   [kernel.Lanes]kernel.Vec
+	sum       kernel.Vec
 }
 
 // NewGaussian returns a source of fields at n stations. Call [Gaussian.Factorise] before use.
@@ -89,7 +89,8 @@ func (g *Gaussian) correlate(c *curve, nugget float64, rho func(distance float64
 		return v, ErrParameters
 	}
 	c.set(rho)
-	if g.rough = g.factoriseRough(v, func(int) float64 { return 0.5 }); g.rough {
+	g.unpivoted = g.fastCholesky(v, func(int) float64 { return 0.5 })
+	if g.unpivoted {
 		return v, nil
 	}
 	return v, g.Factorise(func(i, j int) float64 {

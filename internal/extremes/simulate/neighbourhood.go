@@ -9,8 +9,8 @@ import (
 // neighbours is the most stations at which a storm is tried before it is drawn in full.
 const neighbours = kernel.BlendRows - 1
 
-// profile is a storm whose height is height − drift·g + spread·D, in the terms of [Extremal].
-type profile struct{ height, drift, spread float32 }
+// profile is a storm whose height is height − drift·g + scale·D, in the terms of [Extremal].
+type profile struct{ height, drift, scale float32 }
 
 // triangle is a lower triangular matrix.
 type triangle [neighbours][neighbours]float32
@@ -28,9 +28,9 @@ func (t *triangle) times(x *[neighbours]float32) (y0, y1, y2, y3, y4, y5 float32
 // neighbourhood is the earlier stations nearest to one station. A storm is drawn at these first,
 // and if it passes there, a whole field is kriged to agree with it.
 type neighbourhood struct {
-	// bend is 1 for a field of unit variance, and 0 for one with stationary increments. The
-	// covariance of D is gᵢ + gⱼ − gᵢⱼ − bend·gᵢgⱼ.
-	bend    float32
+	// perSill is 1 for a field of unit variance, and 0 for one with stationary increments. The
+	// covariance of D is gᵢ + gⱼ − gᵢⱼ − perSill·gᵢgⱼ.
+	perSill float32
 	places  [neighbours]int
 	g       [neighbours]float32
 	factor  triangle // the Cholesky factor of that covariance
@@ -48,7 +48,8 @@ func (n *neighbourhood) find(table []float32, width, own int, widest float32, un
 	// A station that the others all but determine is passed over, for kriging on it would magnify rounding.
 	least := max(1e-4*widest, leastVariance)
 	if unitVariance {
-		n.bend, least = 1, max(least, 1e-5)
+		n.perSill = 1
+		least = max(least, 1e-5)
 	}
 	n.starts[neighbours] = int32(own * width / kernel.Lanes)
 	row := table[own*width:][:own]
@@ -56,9 +57,9 @@ func (n *neighbourhood) find(table []float32, width, own int, widest float32, un
 	var buffer [neighbours + 1]int
 	for _, place := range nearest(row, buffer[:0]) {
 		j, g := count, row[place]
-		factor, left := &n.factor[j], g*(2-n.bend*g)
+		factor, left := &n.factor[j], g*(2-n.perSill*g)
 		for i := range j {
-			c := g + n.g[i] - table[place*width+n.places[i]] - n.bend*g*n.g[i]
+			c := g + n.g[i] - table[place*width+n.places[i]] - n.perSill*g*n.g[i]
 			for l := range i {
 				c -= factor[l] * n.factor[i][l]
 			}
@@ -102,7 +103,7 @@ func nearest(row []float32, best []int) []int {
 // exceeded reports whether the storm that these normal values make is above limit at a neighbour.
 func (n *neighbourhood) exceeded(p profile, normals *[neighbours]float32, limit []float32) bool {
 	room := func(j int, d float32) uint32 {
-		return math.Float32bits(limit[n.places[j]] - (p.height - p.drift*n.g[j] + p.spread*d))
+		return math.Float32bits(limit[n.places[j]] - (p.height - p.drift*n.g[j] + p.scale*d))
 	}
 	d0, d1, d2, d3, d4, d5 := n.factor.times(normals)
 	signs := room(0, d0) | room(1, d1) | room(2, d2) | room(3, d3) | room(4, d4) | room(5, d5)
@@ -117,10 +118,10 @@ func (n *neighbourhood) extend(blend *kernel.Blend, p profile, normals *[neighbo
 	// The field has normal values of its own at the neighbours, which give way to the storm's.
 	var x [neighbours]float32
 	for j := range x {
-		x[j] = field[j] - own + n.bend*n.g[j]*own
+		x[j] = field[j] - own + n.perSill*n.g[j]*own
 	}
 	x[0], x[1], x[2], x[3], x[4], x[5] = n.inverse.times(&x)
-	constant, slope := -own, n.bend*own
+	constant, slope := -own, n.perSill*own
 	for j := range x {
 		x[j] = normals[j] - x[j]
 	}
@@ -128,8 +129,8 @@ func (n *neighbourhood) extend(blend *kernel.Blend, p profile, normals *[neighbo
 		v := &n.inverse
 		weight := v[0][j]*x[0] + v[1][j]*x[1] + v[2][j]*x[2] + (v[3][j]*x[3] + v[4][j]*x[4] + v[5][j]*x[5])
 		constant += weight * n.g[j]
-		slope += weight * (1 - n.bend*n.g[j])
-		blend.Weights[j] = -p.spread * weight
+		slope += weight * (1 - n.perSill*n.g[j])
+		blend.Weights[j] = -p.scale * weight
 	}
-	blend.Constant, blend.Scale, blend.Weights[neighbours] = p.height+p.spread*constant, p.spread, p.spread*slope-p.drift
+	blend.Constant, blend.Scale, blend.Weights[neighbours] = p.height+p.scale*constant, p.scale, p.scale*slope-p.drift
 }

@@ -37,7 +37,7 @@ type Schlather struct {
 	pool   []kernel.Vec
 	used   int          // the number of fields taken from the pool
 	z      []kernel.Vec // the highest W/Γ so far, by place
-	waits  tape
+	waits  variateBuffer
 	scales kernel.Vec
 
 	open    []int32 // the places that a later storm could raise, in order
@@ -70,7 +70,7 @@ func (s *Schlather) Clone() *Schlather {
 	n := len(s.rho.points)
 	return &Schlather{
 		years: s.years, bounds: s.bounds, rho: s.rho.clone(), fields: NewGaussian(n),
-		z: kernel.NewVecs(kernel.VecsFor(n)), waits: newTape((*kernel.Rand).Exponentials),
+		z: kernel.NewVecs(kernel.VecsFor(n)), waits: newVariateBuffer((*kernel.Rand).Exponentials),
 		open: make([]int32, n), normals: kernel.NewVecs(n + 1),
 	}
 }
@@ -136,7 +136,8 @@ func (s *Schlather) gather(rng *kernel.Rand, bound float32, observed int) {
 			open[n] = place
 			n += math.Float32bits(z[place]-reach) >> 31
 		}
-		if open = open[:n]; n == 0 {
+		open = open[:n]
+		if n == 0 {
 			return
 		}
 		arrival = s.arrive(rng, arrival, kernel.Lanes)

@@ -45,28 +45,28 @@ func sequence(n int) []int {
 	return s
 }
 
-// tape hands out random values a few at a time.
-type tape struct {
+// variateBuffer hands out random values a few at a time.
+type variateBuffer struct {
 	fill   func(*kernel.Rand, []kernel.Vec)
 	vecs   []kernel.Vec
 	values []float32
 	used   int
 }
 
-func newTape(fill func(*kernel.Rand, []kernel.Vec)) tape {
+func newVariateBuffer(fill func(*kernel.Rand, []kernel.Vec)) variateBuffer {
 	vecs := kernel.NewVecs(32)
-	return tape{fill: fill, vecs: vecs, values: kernel.Floats(vecs)}
+	return variateBuffer{fill: fill, vecs: vecs, values: kernel.Floats(vecs)}
 }
 
 // discard drops the values left from an earlier draw.
-func (t *tape) discard() { t.used = len(t.values) }
+func (b *variateBuffer) discard() { b.used = len(b.values) }
 
-// take returns the next n values, where n is well below the length of the tape.
-func (t *tape) take(rng *kernel.Rand, n int) []float32 {
-	if t.used+n > len(t.values) {
-		t.fill(rng, t.vecs)
-		t.used = 0
+// take returns the next n values, where n is well below the length of the buffer.
+func (b *variateBuffer) take(rng *kernel.Rand, n int) []float32 {
+	if b.used+n > len(b.values) {
+		b.fill(rng, b.vecs)
+		b.used = 0
 	}
-	t.used += n
-	return t.values[t.used-n : t.used]
+	b.used += n
+	return b.values[b.used-n : b.used]
 }

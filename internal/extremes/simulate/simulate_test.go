@@ -286,7 +286,7 @@ func TestFactorReproducesTheCorrelation(t *testing.T) {
 			if err := s.Draw(&rng, 0, rho, block.New(p), 0); err != nil {
 				t.Fatalf("function %d, range %g: %v", k, scale, err)
 			}
-			ways[g.rough]++
+			ways[g.unpivoted]++
 			worst := 0.0
 			for i := range points {
 				for j := range i + 1 {
@@ -308,11 +308,11 @@ func TestFactorReproducesTheCorrelation(t *testing.T) {
 }
 
 // Kolmogorov's statistic is above 2.2 with probability 10⁻⁴.
-func TestSpreadsAreInverseChi(t *testing.T) {
+func TestInverseChiHasItsDistribution(t *testing.T) {
 	const n = 100_000
 	var rng kernel.Rand
 	rng.Seed(1, 0, 0)
-	s := newSpreads()
+	s := newInvChiBuffer()
 	for _, df := range []float64{1.2, 1.99, 2, 5.2, 101} {
 		s.reset(df)
 		levels := make([]float64, n)

@@ -12,9 +12,9 @@ import (
 )
 
 const (
-	// readyStorms is the number of storm levels worked out in vectors for each station and year.
-	// One station in 2^readyStorms needs more.
-	readyStorms = 5
+	// prefetchedLevels is the number of storm levels worked out in vectors for each station and year.
+	// One station in 2^prefetchedLevels needs more.
+	prefetchedLevels = 5
 	// smallNetwork is the number of vectors of stations up to which it is quicker to take them
 	// all than to find those within a storm's reach.
 	smallNetwork = 6
@@ -42,9 +42,9 @@ type Smith struct {
 	sites   []kernel.Sites // by year of the batch, stride to each
 	stride  int
 	arrival []kernel.Vec // the time of the last storm in each Poisson process, by lane and then by year
-	levels  [readyStorms][]kernel.Vec
-	normals tape
-	waits   tape
+	levels  [prefetchedLevels][]kernel.Vec
+	normals variateBuffer
+	waits   variateBuffer
 	open    [batchYears]int32 // the years in which the current station is not settled
 	level   [batchYears]float32
 	storms  [batchYears]kernel.Storm
@@ -76,7 +76,7 @@ func (s *Smith) Clone() *Smith {
 		points: s.points, swapped: s.swapped, years: s.years,
 		x: make([]float32, n), y: make([]float32, n),
 		sites: kernel.NewSites(years * stride), stride: stride, arrival: kernel.NewVecs(years),
-		normals: newTape((*kernel.Rand).Normals), waits: newTape((*kernel.Rand).Exponentials),
+		normals: newVariateBuffer((*kernel.Rand).Normals), waits: newVariateBuffer((*kernel.Rand).Exponentials),
 	}
 	for k := range c.levels {
 		c.levels[k] = kernel.NewVecs(years)
@@ -168,7 +168,8 @@ func (s *Smith) settle(rng *kernel.Rand, batch [][]observation, i uint) {
 	}
 	own := int(i / kernel.Lanes)
 	for k := range maxStorms {
-		if open = s.contenders(rng, open, i, k); len(open) == 0 {
+		open = s.contenders(rng, open, i, k)
+		if len(open) == 0 {
 			return
 		}
 		storms, normals := s.storms[:len(open)], s.normals.take(rng, 2*len(open))
@@ -193,8 +194,8 @@ func (s *Smith) settle(rng *kernel.Rand, batch [][]observation, i uint) {
 
 // contenders keeps the years in which storm k is above the i-th station's level, and puts the storms' levels in s.level.
 func (s *Smith) contenders(rng *kernel.Rand, open []int32, i uint, k int) []int32 {
-	levels, l := s.levels[min(k, readyStorms-1)], i%kernel.Lanes
-	if k >= readyStorms {
+	levels, l := s.levels[min(k, prefetchedLevels-1)], i%kernel.Lanes
+	if k >= prefetchedLevels {
 		for n, wait := range s.waits.take(rng, len(open)) {
 			t := open[n]
 			s.arrival[t][l] += wait

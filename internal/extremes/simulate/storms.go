@@ -12,8 +12,8 @@ import (
 	"spate/internal/kernel"
 )
 
-// faint is minus the log of the height below which a storm counts as absent, within the range of [kernel.ExpNeg].
-const faint = 79
+// logCutoff is minus the log of the height below which a storm counts as absent, within the range of [kernel.ExpNeg].
+const logCutoff = 79
 
 // Storms draws the single storms of which a max-stable field is the maximum, each as seen from a
 // point at which it has the height 1 on the unit Fréchet scale. At a semivariance g from there, its height is
@@ -23,17 +23,17 @@ const faint = 79
 //
 // with D and χ as for [Extremal]. Under independence it is 0 at every other point.
 type Storms struct {
-	curve  curve
-	fields *Gaussian
-	pool   []kernel.Vec
-	used   int
-	table  []float32 // the semivariances, by point
-	df     float64   // 0 unless the storms are a power of a Gaussian field
-	chi    distuv.ChiSquared
-	rng    kernel.Rand
-	logs   []kernel.Vec
-	bases  []float32
-	lone   bool // whether a storm touches only the point from which it is seen
+	curve       curve
+	fields      *Gaussian
+	pool        []kernel.Vec
+	used        int
+	table       []float32 // the semivariances, by point
+	df          float64   // 0 unless the storms are a power of a Gaussian field
+	chi         distuv.ChiSquared
+	rng         kernel.Rand
+	logs        []kernel.Vec
+	bases       []float32
+	independent bool // whether a storm touches only the point from which it is seen
 }
 
 // NewStorms returns a source of storms at some points. Call [Storms.Set] before use.
@@ -49,10 +49,10 @@ func NewStorms(points []orb.Point) *Storms {
 // Set chooses the model, and the random numbers of the storms that follow. It serves the same models as [For].
 func (s *Storms) Set(m maxstable.Model, rng *rand.Rand) error {
 	var semivariance func(i, j int) float64
-	s.df, s.lone = 0, false
+	s.df, s.independent = 0, false
 	switch m := m.(type) {
 	case maxstable.Independent:
-		s.lone = true
+		s.independent = true
 		return nil
 	case maxstable.Smith:
 		semivariance = func(i, j int) float64 {
@@ -92,7 +92,8 @@ func (s *Storms) Set(m maxstable.Model, rng *rand.Rand) error {
 		}
 	}
 	s.rng.Seed(rng.Uint64(), 0, 0)
-	s.used, s.chi = PoolSize, distuv.ChiSquared{K: s.df + 1, Src: rng}
+	s.used = PoolSize
+	s.chi = distuv.ChiSquared{K: s.df + 1, Src: rng}
 	if s.df > 0 {
 		return s.fields.Factorise(func(i, j int) float64 { return 1 - exact(i, j) })
 	}
@@ -101,7 +102,7 @@ func (s *Storms) Set(m maxstable.Model, rng *rand.Rand) error {
 
 // From returns the heights of a storm that is seen from point j. They are valid until the next call.
 func (s *Storms) From(j int) []float32 {
-	if s.lone {
+	if s.independent {
 		clear(s.bases)
 		s.bases[j] = 1
 		return s.bases
@@ -120,19 +121,19 @@ func (s *Storms) From(j int) []float32 {
 		values[i] = 1
 	}
 	if s.df > 0 {
-		spread, df := float32(1/math.Sqrt(max(s.chi.Rand(), 1e-12))), float32(s.df)
+		invChi, df := float32(1/math.Sqrt(max(s.chi.Rand(), 1e-12))), float32(s.df)
 		for i, g := range s.table[j*n:][:n] {
-			s.bases[i] = 1 - g + (at(i)-(1-g)*own)*spread
+			s.bases[i] = 1 - g + (at(i)-(1-g)*own)*invChi
 			values[i] = max(s.bases[i], 1e-30)
 		}
 		kernel.NegLog(s.logs, s.logs)
 		for i := range n {
-			values[i] = max(-faint, min(faint, df*values[i]))
+			values[i] = max(-logCutoff, min(logCutoff, df*values[i]))
 		}
 	} else {
 		for i, g := range s.table[j*n:][:n] {
-			s.bases[i] = faint - (g + own - at(i))
-			values[i] = max(-faint, min(faint, g+own-at(i)))
+			s.bases[i] = logCutoff - (g + own - at(i))
+			values[i] = max(-logCutoff, min(logCutoff, g+own-at(i)))
 		}
 	}
 	kernel.ExpNeg(s.logs, s.logs)

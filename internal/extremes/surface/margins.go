@@ -84,10 +84,10 @@ func (m *Margins) Valid(coefficients []float64) bool {
 	return true
 }
 
-// AddChain adds to grad the derivatives in the coefficients that [gev.Dist.Chain] gives in the
+// AddChain adds to grad the derivatives in the coefficients that [gev.Dist.Gradient] gives in the
 // parameters d of station s in the year of index t.
 func (m *Margins) AddChain(grad []float64, s, t int, d gev.Dist, u, slope, count float64) {
-	loc, scale, shape := d.Chain(u, slope, count)
+	loc, scale, shape := d.Gradient(u, slope, count)
 	derivatives, values := [3]float64{loc, scale, shape}, [3]float64{d.Loc, d.Scale, d.Shape}
 	for k, g := range m.Split(grad) {
 		if m.Designs[k].Log {

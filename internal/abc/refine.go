@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	// scoutSteps bounds the steps of a scout, and scoutSize is the simulations in each for each parameter.
-	scoutSteps, scoutSize = 5, 64
-	// scoutTrust is how far one step may go, in standard deviations of the guess, as the spread of a prior about it.
-	scoutTrust = 8
+	// refineSteps bounds the Gauss–Newton steps, and refineSize is the simulations in each for each parameter.
+	refineSteps, refineSize = 5, 64
+	// refineTrustRadius limits a step. It is the standard deviation of a prior about the guess, in those of the guess.
+	refineTrustRadius = 8
 )
 
 // Scout moves a guess that may lie far from the posterior, by Gauss–Newton steps on small batches
@@ -21,8 +21,8 @@ const (
 // A sampler's regression of parameters on summaries shrinks towards its proposal, so it travels
 // slowly, at thousands of simulations a step. The regression of summaries on parameters does not.
 func Scout(ctx context.Context, p Problem, guess *Gaussian, seed uint64, round int) (*Gaussian, error) {
-	n := scoutSize * len(guess.Mean)
-	for step := range scoutSteps {
+	n := refineSize * len(guess.Mean)
+	for step := range refineSteps {
 		batch := Proposals(guess, seed, round, step*n, n)
 		summaries, err := p.Simulate(ctx, batch)
 		if err != nil {
@@ -31,7 +31,8 @@ func Scout(ctx context.Context, p Problem, guess *Gaussian, seed uint64, round i
 		var parameters, offsets [][]float64
 		for i, s := range summaries {
 			if s != nil {
-				parameters, offsets = append(parameters, batch.Parameters[i]), append(offsets, p.offset(s))
+				parameters = append(parameters, batch.Parameters[i])
+				offsets = append(offsets, p.offset(s))
 			}
 		}
 		if len(offsets) < n/2 {
@@ -42,7 +43,8 @@ func Scout(ctx context.Context, p Problem, guess *Gaussian, seed uint64, round i
 			break
 		}
 		moved := floats.Norm(next.Standardise(guess.Mean), 2)
-		if guess = next; moved < spread {
+		guess = next
+		if moved < proposalInflation {
 			break
 		}
 	}
@@ -57,12 +59,12 @@ func linearPosterior(guess *Gaussian, parameters, offsets [][]float64) *Gaussian
 	for i, x := range parameters {
 		residuals[i] = floats.SubTo(make([]float64, len(offsets[i])), offsets[i], line.Apply(floats.SubTo(make([]float64, len(x)), x, guess.Mean)))
 	}
-	miss, noise := Moments(residuals, nil)
+	bias, noise := Moments(residuals, nil)
 	p := len(guess.Mean)
-	slopes := mat.NewDense(len(miss), p, slices.Concat(line.Slopes...))
+	slopes := mat.NewDense(len(bias), p, slices.Concat(line.Slopes...))
 	// This is the Kalman update of the prior S: the gain is SBᵀ(BSBᵀ + noise)⁻¹, held transposed.
 	var prior, cross, total, gain, learnt mat.Dense
-	prior.Scale(scoutTrust*scoutTrust, guess.Covariance)
+	prior.Scale(refineTrustRadius*refineTrustRadius, guess.Covariance)
 	cross.Mul(slopes, &prior)
 	total.Mul(&cross, slopes.T())
 	total.Add(&total, noise)
@@ -70,7 +72,7 @@ func linearPosterior(guess *Gaussian, parameters, offsets [][]float64) *Gaussian
 		return nil
 	}
 	mean := mat.NewVecDense(p, nil)
-	mean.MulVec(gain.T(), mat.NewVecDense(len(miss), miss))
+	mean.MulVec(gain.T(), mat.NewVecDense(len(bias), bias))
 	mean.SubVec(mat.NewVecDense(p, guess.Mean), mean)
 	learnt.Mul(gain.T(), &cross)
 	prior.Sub(&prior, &learnt)

@@ -14,17 +14,17 @@ const (
 	repeated = 5e-6
 )
 
-// factoriseRough is the quick way to a factor, for fields in which no station is all but determined
+// fastCholesky is the quick way to a factor, for fields in which no station is all but determined
 // by the others: Cholesky's method without pivoting, in single precision and by blocks.
 //
 // The covariance of two stations is the sum of their halves of variance less their semivariance. It
 // reports whether that served, and then g.table holds each place's semivariances to the later places.
-func (g *Gaussian) factoriseRough(v semivariogram, half func(station int) float64) bool {
+func (g *Gaussian) fastCholesky(v semivariogram, half func(station int) float64) bool {
 	n, width := len(g.order), len(g.factor)*kernel.Lanes
 	if g.table == nil {
 		g.table, g.halves = kernel.NewVecs(width*len(g.factor)), kernel.NewVecs(len(g.factor))
 	}
-	copy(g.order, v.spread)
+	copy(g.order, v.maximin)
 	table, halves, largest := kernel.Floats(g.table), kernel.Floats(g.halves), float32(0)
 	for place, s := range g.order {
 		g.place[s], halves[place] = place, float32(half(s))
@@ -40,7 +40,7 @@ func (g *Gaussian) factoriseRough(v semivariogram, half func(station int) float6
 			return false
 		}
 		for below := b + 1; below < len(g.factor); below++ {
-			columns := g.shortfall(below, b)
+			columns := g.negSchur(below, b)
 			for c := range columns {
 				g.sum = kernel.Vec{}
 				kernel.Dot(&g.sum, g.weights[c][:], columns[:c+1])
@@ -54,9 +54,9 @@ func (g *Gaussian) factoriseRough(v semivariogram, half func(station int) float6
 	return true
 }
 
-// shortfall sets the block of the factor in a vector of rows and a vector of columns to what the
-// earlier columns explain less the covariance, and returns it.
-func (g *Gaussian) shortfall(rows, columns int) []kernel.Vec {
+// negSchur sets the block of the factor in a vector of rows and a vector of columns to the negated
+// Schur complement, which is what the earlier columns explain less the covariance, and returns it.
+func (g *Gaussian) negSchur(rows, columns int) []kernel.Vec {
 	base := columns * kernel.Lanes
 	if cap(g.factor[rows]) < base+kernel.Lanes {
 		grown := kernel.NewVecs(min(2*(base+kernel.Lanes), (rows+1)*kernel.Lanes))
@@ -81,9 +81,9 @@ func (g *Gaussian) shortfall(rows, columns int) []kernel.Vec {
 }
 
 // factoriseDiagonal works out block b of the diagonal, and the weights by which a column of a block
-// below follows from its shortfall and the columns before it.
+// below follows from [Gaussian.negSchur] and the columns before it.
 func (g *Gaussian) factoriseDiagonal(b, distinct int, largest float32) bool {
-	block, base := g.shortfall(b, b), b*kernel.Lanes
+	block, base := g.negSchur(b, b), b*kernel.Lanes
 	count := min(kernel.Lanes, len(g.order)-base)
 	clear(block[count:])
 	for c := range count {
