@@ -1,5 +1,14 @@
 // Package abc is approximate Bayesian computation for any model that can be simulated.
 // Parameters are unconstrained vectors, and data are known only through their summaries.
+//
+// For a prior π, a summary s with density p(s | θ), a distance ρ and a [Kernel] K of tolerance h, the
+// samplers draw from
+//
+//	π_h(θ | s_obs) ∝ π(θ) ∫ K(ρ(s, s_obs)/h) p(s | θ) ds,
+//
+// and then apply an [Adjustment] for h not being 0 (Erhardt and Sisson, "Modelling extremes using
+// approximate Bayesian computation", section 2). The samplers of a [Likelihood] have no tolerance.
+// The main sources are listed in docs/methods.md.
 package abc
 
 import (

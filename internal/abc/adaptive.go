@@ -11,6 +11,14 @@ import (
 // Adaptive is the default sampler: importance sampling from a normal proposal, with regression
 // adjustment. Each round refits the proposal. The rounds whose proposals suit the posterior are
 // pooled, and the rest are dropped.
+//
+// Round r makes nᵣ simulations from qᵣ = N(mᵣ, 4Σᵣ), where mᵣ and Σᵣ are the posterior's moments so
+// far. A simulation at the distance d, whose adjusted parameters are θ, has the weight
+//
+//	w ∝ K(d/h)·π(θ) / Σᵣ nᵣqᵣ(θ).
+//
+// The mixture in the denominator is that of Cornuet, Marin, Mira and Robert (2012), "Adaptive multiple
+// importance sampling". The ratios are Pareto smoothed: see [Sample].
 type Adaptive Settings
 
 const (

@@ -14,24 +14,38 @@ type Adjustment int
 
 // The adjustments.
 const (
-	// Linear is the local-linear regression of Beaumont, Zhang and Balding, with one term for curvature.
+	// Linear is local-linear regression (Beaumont, Zhang and Balding 2002, Genetics), with one term c
+	// for curvature in the distance d:
+	//
+	//	θ* = θ − B(s − s_obs) − c·d².
+	//
+	// B is fitted by least squares with the kernel's weights.
 	Linear Adjustment = iota
 	// NoAdjustment leaves the draws as they are.
 	NoAdjustment
-	// Heteroscedastic also rescales the residuals, by a regression of their log squares (Blum and François).
+	// Heteroscedastic also rescales the residuals about the mean m of Linear's θ* (Blum and François
+	// 2010, Statistics and Computing):
+	//
+	//	θ** = m + (θ* − m)·σ(s_obs)/σ(s),
+	//
+	// where log σ² is linear in s, and is fitted to the log squares of the residuals.
 	Heteroscedastic
-	// Ridge shrinks the slopes of Linear, by the rule of Hoerl, Kennard and Baldwin.
+	// Ridge shrinks the slopes β of Linear, with the penalty λ = qσ²/‖β‖² for q standardised summaries
+	// and the residual variance σ² (Hoerl, Kennard and Baldwin 1975, Communications in Statistics).
 	Ridge
 )
 
-// Kernel says how a simulation's weight falls with its distance. Each is 0 beyond the tolerance.
+// Kernel says how a simulation's weight K(u) falls with u, its distance over the tolerance. Each is 0
+// from u = 1 on.
 type Kernel int
 
 // The kernels.
 const (
+	// EpanechnikovKernel is 1 − u², as in Beaumont, Zhang and Balding (2002, Genetics).
 	EpanechnikovKernel Kernel = iota
+	// UniformKernel is 1, as in Pritchard and others (1999, Molecular Biology and Evolution).
 	UniformKernel
-	// GaussianKernel has a third of the tolerance for its standard deviation.
+	// GaussianKernel is exp(−9u²/2), which has a third of the tolerance for its standard deviation.
 	GaussianKernel
 )
 

@@ -13,9 +13,9 @@ import (
 	"spate/internal/parallel"
 )
 
-// Auxiliary is a model with a tractable likelihood, which need not be the one that made the data
-// (Drovandi, sections 3 and 4). It works on a problem whose "summaries" are whole data sets. Its
-// functions are called from several goroutines at once.
+// Auxiliary is a model with a tractable likelihood p_A(y | φ), which need not be the one that made the
+// data (Drovandi 2018, "ABC and indirect inference", sections 3 and 4). It works on a problem whose
+// "summaries" are whole data sets. Its functions are called from several goroutines at once.
 type Auxiliary struct {
 	// LogLikelihood is that of a data set at the unconstrained parameters phi.
 	LogLikelihood func(data, phi []float64) float64
@@ -49,7 +49,12 @@ func (a Auxiliary) Fit(start []float64, sets ...[]float64) (newton.Maximum, erro
 }
 
 // Scored returns the problem of ABC-IS, for any sampler. Its summary is the auxiliary score at the
-// observed data's estimate, and its metric comes from the observed information.
+// observed data's estimate φ̂, and its metric comes from the observed information I:
+//
+//	S(y) = ∇ log p_A(y | φ̂),  ρ² = S(y)ᵀI⁻¹S(y).
+//
+// The source is Gleim and Pigorsch (2013), "Approximate Bayesian computation with indirect summary
+// statistics".
 func (a Auxiliary) Scored(p Problem) (Problem, error) {
 	best, err := a.Fit(a.Start, p.Observed)
 	if err != nil {
@@ -76,8 +81,12 @@ func (a Auxiliary) Scored(p Problem) (Problem, error) {
 	return scored, err
 }
 
-// Likelihood returns that of pdBIL: the auxiliary likelihood of the observed data, at the estimate
-// from so many replicates together. Fewer replicates give a wider posterior.
+// Likelihood returns that of pdBIL (Drovandi, Pettitt and Lee 2015, Statistical Science),
+//
+//	L(θ) = p_A(y_obs | φ̂(θ)),
+//
+// where φ̂(θ) is the estimate from so many replicates at θ together. Fewer replicates give a wider
+// posterior.
 func (a Auxiliary) Likelihood(observed []float64, replicates int) (Likelihood, error) {
 	anchor, err := a.Fit(a.Start, observed)
 	return Likelihood{replicates, func(_ [][]float64, sets [][][]float64) []float64 {

@@ -43,6 +43,13 @@ const (
 // Choose keeps the simulations nearest to the observed summary, and fits a multinomial logistic
 // regression of the model on their summaries. The prior probability of each model
 // is its share of the table, which should be in no order that bears on the summaries.
+//
+// The probability of model m is
+//
+//	P(m | s_obs) = exp(βₘᵀx) / Σₖ exp(βₖᵀx),
+//
+// where x is 1 followed by the whitened s_obs (Beaumont 2008, "Joint determination of topology,
+// divergence time, and immigration in population trees").
 func Choose(ctx context.Context, table []Labelled, observed []float64, models, keep int) (Choice, error) {
 	keep = min(keep, len(table))
 	if keep < folds*models {

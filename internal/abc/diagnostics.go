@@ -17,13 +17,16 @@ func (t *ReferenceTable) Halved() *ReferenceTable {
 	return &half
 }
 
-// Ranks is the coverage diagnostic of Prangle, Blum, Popovic and Sisson. It treats each of the n
-// rows nearest to the data as if it were the data, and returns, for each coordinate, the share of
-// its posterior that lies below its true value. Whatever the rows were drawn from is
-// therefore the prior here. If the sampler is right, the shares are uniform.
+// Ranks is the coverage diagnostic of Prangle, Blum, Popovic and Sisson (2014), "Diagnostic tools for
+// approximate Bayesian computation using the coverage property". It treats each of the n rows nearest
+// to the data as if it were the data, and returns, for each coordinate, the share of its posterior
+// that lies below its true value. Whatever the rows were drawn from is therefore the prior here. If
+// the sampler is right, the shares are uniform.
 //
-// All rows share one regression, so a row's posterior is the adjusted draws moved by that row's own
-// adjustment, and its rank is that of its adjusted value among the others'.
+// All rows share one regression, so a row's posterior is the adjusted draws θ* moved by that row's own
+// adjustment, and its rank is that of its adjusted value among the others':
+//
+//	pᵢ = Σⱼ wⱼ·1(θ*ⱼ < θ*ᵢ) / Σⱼ wⱼ,  over j ≠ i.
 func (t *ReferenceTable) Ranks(n int) [][]float64 {
 	order := make([]int, len(t.Rows))
 	for i := range order {

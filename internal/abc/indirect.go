@@ -8,9 +8,10 @@ import (
 	"spate/internal/weighted"
 )
 
-// Likelihood stands in for the true likelihood with an estimate from several simulations at each
-// parameter vector (Bayesian indirect likelihood; Drovandi, section 4). Its samplers have no
-// tolerance, so they ignore Keep, Kernel and Adjustment.
+// Likelihood stands in for the true likelihood with an estimate L̂(θ) from several simulations at each
+// parameter vector (Bayesian indirect likelihood; Drovandi 2018, "ABC and indirect inference", section
+// 4). Its samplers target π(θ)·E L̂(θ). They have no tolerance, so they ignore Keep, Kernel and
+// Adjustment.
 type Likelihood struct {
 	// Replicates is the count of simulations at each parameter vector.
 	Replicates int
@@ -51,8 +52,12 @@ func (l Likelihood) estimate(ctx context.Context, p Problem, b Batch) ([]float64
 	return logs, nil
 }
 
-// Importance samples the posterior of a likelihood by importance sampling. Each round refits a
-// normal proposal, and is weighed as part of the mixture of all the rounds.
+// Importance samples the posterior of a likelihood by importance sampling. Each round r refits a
+// normal proposal qᵣ, makes nᵣ draws, and is weighed as part of the mixture of all the rounds:
+//
+//	w ∝ π(θ)·L̂(θ) / Σᵣ nᵣqᵣ(θ).
+//
+// The source is Cornuet, Marin, Mira and Robert (2012), "Adaptive multiple importance sampling".
 type Importance struct {
 	Settings
 	Likelihood Likelihood
@@ -103,9 +108,14 @@ func (s Importance) Run(ctx context.Context, p Problem) (*Posterior, error) {
 	})
 }
 
-// PseudoMarginal samples the posterior of a likelihood by Metropolis–Hastings, in which a state
-// keeps its estimate. The estimate at one parameter vector must not depend on the others in its
-// batch. A short run of [Importance] gives the chains their proposals and starting points.
+// PseudoMarginal samples the posterior of a likelihood by Metropolis–Hastings, in which a state keeps
+// its estimate (Andrieu and Roberts 2009, Annals of Statistics). It accepts a move to θ′ with the
+// probability
+//
+//	min(1, L̂(θ′)π(θ′)q(θ | θ′) / (L̂(θ)π(θ)q(θ′ | θ))).
+//
+// The estimate at one parameter vector must not depend on the others in its batch. A short run of
+// [Importance] gives the chains their proposals and starting points.
 type PseudoMarginal struct {
 	Settings
 	Likelihood Likelihood

@@ -7,14 +7,20 @@ import (
 	"slices"
 )
 
-// MCMC is the sampler of Marjoram and others, with many chains in lock step. A warm-up, which is
-// discarded, fits the proposals and sets the tolerance so that the share Keep of simulations are accepted.
+// MCMC is the sampler of Marjoram, Molitor, Plagnol and Tavaré (2003), "Markov chain Monte Carlo
+// without likelihoods", with many chains in lock step. It accepts a move to θ′, whose simulation lies
+// at the distance d′, with the probability
+//
+//	1(d′ < h)·min(1, π(θ′)q(θ | θ′) / (π(θ)q(θ′ | θ))).
+//
+// A warm-up, which is discarded, fits the proposals and sets the tolerance h so that the share Keep of
+// simulations are accepted.
 type MCMC struct {
 	Settings
 	// Chains is the count of chains, or 0 for 32.
 	Chains int
 	// Lazy drops most poor simulations on the problem's Cheap summary, before the full one is worked
-	// out (Drovandi, algorithm 2). The warm-up, the tolerance and the target are the same as without
+	// out (Drovandi 2018, algorithm 2). The warm-up, the tolerance and the target are the same as without
 	// it. A data set that gets both summaries counts as two simulations.
 	Lazy bool
 	// SurrogateTolerance is the distance from which a surrogate summary counts as far, or 0 to take it from
@@ -81,7 +87,7 @@ const (
 	nearShare = 0.98
 )
 
-// lazyStage is the early rejection of lazy MCMC.
+// lazyStage is the early rejection of lazy MCMC, after Prangle (2016), "Lazy ABC".
 //
 // A move from or to a data set whose surrogate summary is far goes on only by chance. That factor is the
 // same in both directions, so detailed balance holds with the target unchanged. The algorithm as

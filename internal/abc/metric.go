@@ -21,7 +21,8 @@ type Metric struct {
 	Summaries []int
 }
 
-// Mahalanobis returns the metric that whitens the covariance of some simulated summaries.
+// Mahalanobis returns the metric that whitens the covariance of some simulated summaries. With
+// weights of 1 and that covariance Σ, the distance is ρ² = (s − s_obs)ᵀΣ⁻¹(s − s_obs).
 //
 // Components are taken from the last summary to the first, so each is what its summary adds to
 // those after it, and has that summary's weight; nil weights are 1. A summary that adds nothing

@@ -18,9 +18,16 @@ const (
 	tuningRate, targetAcceptance = 0.05, 0.3
 )
 
-// Metropolis draws n values from an exact log density, keeping every thin-th step of a random walk
-// that starts at the guess's mean, where the density must be positive. Two warm-up stages refit
-// the steps to the target before any value is kept.
+// Metropolis draws n values from an exact log density, log p, by the random-walk Metropolis algorithm
+// (Robert and Casella 2005, "Monte Carlo Statistical Methods"). From x it proposes x′ ~ N(x, c²Σ), and
+// accepts that with the probability
+//
+//	min(1, p(x′)/p(x)).
+//
+// The walk starts at the guess's mean, where the density must be positive, with the guess's covariance
+// for Σ and c = [OptimalScale]/√len(x). Each of two warm-up stages, of 300·len(x) steps, tunes c
+// towards accepting 30% of proposals and then refits Σ to its draws. After that the steps are fixed,
+// and every thin-th is kept.
 func Metropolis(logDensity func([]float64) float64, guess *Gaussian, n, thin int, rng *rand.Rand) [][]float64 {
 	x := guess.Mean
 	current := logDensity(x)

@@ -8,10 +8,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// smoothRatios steadies importance ratios in place. It replaces the largest by the quantiles of a
-// generalised Pareto distribution fitted to them (Pareto-smoothed importance sampling), and cuts
-// them at √n times their mean. It returns the fitted shape, or 0 if there is none; above 0.7, the
-// proposal is too narrow for its target.
+// smoothRatios steadies n importance ratios in place. It replaces the largest min(n/5, 3√n) by the
+// quantiles of a generalised Pareto distribution fitted to them (Vehtari, Simpson, Gelman, Yao and
+// Gabry 2024, "Pareto smoothed importance sampling"), and cuts them at √n times their mean (Ionides
+// 2008, "Truncated importance sampling"). It returns the fitted shape k, or 0 if there is none; above
+// 0.7, the proposal is too narrow for its target.
 func smoothRatios(ratios []float64) float64 {
 	var order []int
 	for i, r := range ratios {
@@ -46,8 +47,10 @@ func smoothRatios(ratios []float64) float64 {
 	return shape
 }
 
-// fitPareto is the estimator of Zhang and Stephens for ascending excesses: the posterior mean of
-// θ = −shape/scale over a grid, by the profile likelihood.
+// fitPareto is the estimator of Zhang and Stephens (2009, Technometrics) for ascending excesses x: the
+// posterior mean of θ = −shape/scale over a grid, by the profile likelihood
+//
+//	ℓ(θ) = n(log(−θ/k) − k − 1),  k = mean log(1 − θx).
 func fitPareto(excess []float64) (shape, scale float64) {
 	n := float64(len(excess))
 	shapeAt := func(theta float64) float64 {

@@ -113,7 +113,8 @@ func (pop *population) advance(ctx context.Context, n int, observe func(Row)) er
 	return nil
 }
 
-// step moves every chain once. A proposal that the prior rejects is never simulated (Picchini and Forman).
+// step moves every chain once. A proposal that the prior rejects is never simulated (Picchini and
+// Forman 2016, Journal of Statistical Computation and Simulation).
 func (pop *population) step(ctx context.Context, observe func(Row)) error {
 	t := pop.Table
 	b := Batch{Round: pop.FirstRound + 1, First: pop.steps * len(pop.at), Parameters: make([][]float64, len(pop.at))}

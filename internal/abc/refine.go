@@ -20,6 +20,11 @@ const (
 //
 // A sampler's regression of parameters on summaries shrinks towards its proposal, so it travels
 // slowly, at thousands of simulations a step. The regression of summaries on parameters does not.
+//
+// Each step fits s − s_obs = a + B(θ − m) + e, with e ~ N(0, R), about the guess N(m, Σ). Under the
+// wide prior S = 64Σ, the next guess is the normal posterior
+//
+//	N(m − Ga, S − GBS),  G = SBᵀ(BSBᵀ + R)⁻¹.
 func Scout(ctx context.Context, p Problem, guess *Gaussian, seed uint64, round int) (*Gaussian, error) {
 	n := refineSize * len(guess.Mean)
 	for step := range refineSteps {

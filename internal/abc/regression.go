@@ -49,12 +49,13 @@ func (r Regression) Apply(summary []float64) []float64 {
 	return x
 }
 
-// Project returns the regression that turns many summaries into one for each parameter
-// (semi-automatic ABC).
+// Project returns the regression that turns many summaries into one for each parameter, Bs, which
+// estimates E(θ | s) up to a constant (semi-automatic ABC; Fearnhead and Prangle 2012, Journal of the
+// Royal Statistical Society B).
 //
-// Least squares leans on slight contrasts between summaries, in which real data can differ wildly
-// from every simulation, and would then send the posterior far from where the summaries themselves
-// point. So the ridge is raised until the data's projection lies among the simulations'.
+// Least squares leans on slight contrasts between summaries, in which real data can differ wildly from
+// every simulation, and would then send the posterior far from where the summaries themselves point.
+// So the ridge is raised until the data's projection lies among the simulations'.
 func Project(summaries, parameters [][]float64, observed []float64) Regression {
 	const firstRidge, lastRidge = 0.01, 5
 	for ridge := firstRidge; ; ridge *= 2 {

@@ -9,8 +9,12 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// Rejection is plain ABC: it draws from the prior, and keeps the share of simulations nearest to
-// the data. It needs no Guess.
+// Rejection is plain ABC (Pritchard and others 1999, Molecular Biology and Evolution). It draws θ from
+// the prior and simulates s, and gives θ the weight
+//
+//	w ∝ K(ρ(s, s_obs)/h),
+//
+// where the tolerance h keeps the share Keep of simulations. It needs no Guess.
 type Rejection struct {
 	Settings
 	// Prior returns n draws from the problem's prior.

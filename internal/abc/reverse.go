@@ -9,12 +9,15 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Reverse is the reverse sampler of Forneron and Ng (Drovandi, algorithm 1). Each draw fixes the
-// simulator's random numbers, and finds the parameters that bring its summary nearest to the data's
-// in the metric. Its weight is the prior over the volume of the summary's Jacobian.
+// Reverse is the sampler of Forneron and Ng (2016), "A likelihood-free reverse sampler of the
+// posterior distribution", as algorithm 1 of Drovandi (2018) gives it. Each draw fixes the simulator's
+// random numbers ξ, and finds the parameters that bring its summary nearest to the data's in the
+// metric. Its weight is the prior over the volume of the summary's Jacobian J:
 //
-// With its random numbers fixed, a summary must be smooth in the parameters. With more summaries
-// than parameters a gap remains, to which Keep (1 for all), Kernel and Adjustment apply.
+//	θ = argmin ρ(s(θ, ξ), s_obs),  w ∝ π(θ)/√det(JᵀJ).
+//
+// With its random numbers fixed, a summary must be smooth in the parameters. With more summaries than
+// parameters a gap remains, to which Keep (1 for all), Kernel and Adjustment apply.
 type Reverse Settings
 
 const (

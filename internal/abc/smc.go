@@ -6,10 +6,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// SMC is sequential Monte Carlo with adaptive tolerances (Drovandi and Pettitt). Each generation
-// lowers the tolerance to drop about half of the particles, resamples the rest, and moves them by
-// MCMC. It stops lowering where only the share Keep of simulations are accepted, and then pools the
-// particles' further moves.
+// SMC is sequential Monte Carlo with adaptive tolerances (Drovandi and Pettitt 2011, Biometrics).
+// Generation t targets
+//
+//	π(θ)·P(ρ(s, s_obs) < hₜ | θ),
+//
+// where hₜ is about the median of the particles' distances. It drops the particles beyond that,
+// resamples the rest, and moves them as [MCMC] does. It stops lowering the tolerance where only the
+// share Keep of simulations are accepted, and then pools the particles' further moves.
 type SMC Settings
 
 const (

@@ -8,12 +8,19 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Synthetic returns the synthetic likelihood of Wood (psBIL), which takes a problem's summaries to
-// be normal, with a mean and covariance from the replicates at each parameter vector alone.
+// Synthetic returns the synthetic likelihood (psBIL) of Wood (2010, Nature), which takes a problem's
+// summaries to be normal, with a mean m and covariance C from the n replicates at each parameter
+// vector alone.
 //
-// The estimate is that of Ghurye and Olkin, which is unbiased for normal summaries, so the count of
-// replicates bears on the cost and not on the posterior. With q summaries its log has a variance of
-// about q(q+3)/2 over that count, and a variance near 1 costs least.
+// The estimate is that of Ghurye and Olkin (1969, Annals of Mathematical Statistics), as in Price,
+// Drovandi, Lee and Nott (2018), "Bayesian synthetic likelihood". For q summaries, and C with the
+// divisor n, it is
+//
+//	L̂ ∝ |C|^(−1/2)·(1 − D²/(n − 1))₊^((n − q − 3)/2),  D² = (s_obs − m)ᵀC⁻¹(s_obs − m).
+//
+// It is unbiased for normal summaries, so the count of replicates bears on the cost and not on the
+// posterior. Its log has a variance of about q(q+3)/2 over that count, and a variance near 1 costs
+// least.
 func Synthetic(p Problem) Likelihood {
 	q := len(p.Metric.Rows)
 	replicates := 16 * (1 + (q*(q+3)/2+q)/16)
@@ -49,6 +56,8 @@ func (g *Gaussian) squareFromZero() float64 {
 // parameter vector give only the mean. The covariance comes from the whole batch, in which the log
 // variances and the correlations are taken to be linear in the parameters. One covariance for all
 // would not do: how the spread changes with a parameter is part of what the data say about it.
+//
+// With that mean m and covariance C, the estimate is the normal density N(s_obs; m, C).
 func PooledSynthetic(p Problem) Likelihood {
 	replicates := max(16, len(p.Metric.Rows))
 	return Likelihood{replicates, func(parameters [][]float64, summaries [][][]float64) []float64 {

@@ -97,9 +97,11 @@ type Sample struct {
 	Draws [][]float64
 	// Weights are positive and sum to 1.
 	Weights []float64
-	ESS     float64
-	// ParetoShape is the weight of the upper tail of the importance ratios. Above 0.7 it is a sign
-	// that the posterior reaches beyond the proposal.
+	// ESS is the effective sample size, 1/Σw², or less where the draws come from chains.
+	ESS float64
+	// ParetoShape is the Pareto k of Vehtari, Simpson, Gelman, Yao and Gabry (2024), "Pareto smoothed
+	// importance sampling": the shape of the upper tail of the importance ratios, which have 1/k
+	// finite moments. Above 0.7 it is a sign that the posterior reaches beyond the proposal.
 	ParetoShape float64
 }
 

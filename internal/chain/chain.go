@@ -1,5 +1,6 @@
-// Package chain says whether Markov chains have converged, by the rank-normalised split R-hat and
-// the effective size of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
+// Package chain says whether Markov chains have converged, by the rank-normalised split R-hat and the
+// bulk effective size of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), "Rank-normalization,
+// folding, and localization: an improved R-hat for assessing convergence of MCMC".
 package chain
 
 import (
@@ -33,6 +34,16 @@ type Diagnostics struct {
 
 // Diagnose judges one or more chains of a quantity, without their warm-up. Longer chains are cut to
 // the length of the shortest. Only ranks count, so the tails may be as heavy as they like.
+//
+// The chains are split into halves of n steps, and each of the S values of rank r becomes z = Φ⁻¹((r −
+// 3/8)/(S + 1/4)). With W the mean variance within a half, B/n the variance of the halves' means, and
+// cₜ their mean autocovariance at lag t,
+//
+//	V = (n − 1)/n·W + B/n,  R-hat = √(V/W),
+//	ρₜ = 1 − (W − cₜ)/V,    ESS = S/(1 + 2Σρₜ).
+//
+// R-hat is the greater of that of the values and that of their distances from the median. The sum over
+// t ≥ 1 is cut by the initial monotone sequence of Geyer (1992), "Practical Markov chain Monte Carlo".
 func Diagnose(chains [][]float64) Diagnostics {
 	all, n := split(chains)
 	if n < shortest || floats.HasNaN(all) || slices.Min(all) == slices.Max(all) {

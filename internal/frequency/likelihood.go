@@ -66,9 +66,12 @@ func Climb(f newton.Objective, start []float64, covariance *mat.SymDense) []floa
 // profileDrop is half the 95% quantile of χ² with one degree of freedom.
 const profileDrop = 1.920729410347062
 
-// Profile returns the 95% profile-likelihood interval of a quantity: its least and greatest values
-// among the parameters whose log-likelihood is within 1.92 of its maximum at best. The covariance
-// is the inverse curvature there.
+// Profile returns the 95% profile-likelihood interval of a quantity (Coles 2001, "An Introduction to
+// Statistical Modeling of Extreme Values"): its least and greatest values among the parameters θ with
+//
+//	ℓ(θ) > ℓ(best) − χ²₁(0.95)/2.
+//
+// The covariance is the inverse curvature at best, the maximum.
 func Profile(logLik func([]float64) float64, best []float64, covariance *mat.SymDense, quantity func([]float64) float64) (lower, upper float64) {
 	n := len(best)
 	floor := logLik(best) - profileDrop
@@ -117,8 +120,11 @@ func Profile(logLik func([]float64) float64, best []float64, covariance *mat.Sym
 	return extreme(-1), extreme(1)
 }
 
-// AndersonDarling measures how far some values are from a sample of the standard Gumbel
-// distribution, with most weight on the tails.
+// AndersonDarling measures how far some values are from a sample of the standard Gumbel distribution
+// F, with most weight on the tails (Anderson and Darling 1954, "A test of goodness of fit"). For
+// ascending values,
+//
+//	A² = −n − Σ (2i − 1)[log F(uᵢ) + log(1 − F(uₙ₊₁₋ᵢ))]/n.
 func AndersonDarling(u []float64) float64 {
 	u = slices.Sorted(slices.Values(u))
 	n := float64(len(u))

@@ -47,11 +47,16 @@ type Family struct {
 
 // The families.
 var (
-	// GEV is fitted by L-moments.
+	// GEV is fitted by L-moments (Hosking 1990, Journal of the Royal Statistical Society B). The shape
+	// ξ solves t₃ = 2(3^ξ − 1)/(2^ξ − 1) − 3 at the L-skewness t₃, and [gev.LMoments.WithShape] gives
+	// the rest.
 	GEV = Family{standard: standardGEV, measure: lMoments, estimate: gevOf, maxShape: 2}
-	// Gumbel is fitted by the mean and the standard deviation.
+	// Gumbel is fitted by the mean m and the standard deviation s: σ = s√6/π and μ = m − 0.5772σ.
 	Gumbel = Family{standard: standardGEV, measure: productMoments, estimate: gumbelOf}
-	// LogPearson is the log-Pearson type III, fitted by the moments of the logarithms with the station's own skew.
+	// LogPearson is the log-Pearson type III, fitted by the mean m, standard deviation s and skew G of
+	// the logarithms. Its quantile is log₁₀ Q = m + K(G, p)·s, with K the frequency factor. This is
+	// the plain method of moments with the station's own skew, without the expected moments,
+	// low-outlier test or regional skew of Bulletin 17C (England and others 2018).
 	LogPearson = Family{
 		logs: true, standard: frequencyFactor, tabulated: tabulatedFactors, measure: productMoments, maxShape: maxSkew,
 		estimate: func(m moments) Parameters { return Parameters{m.centre, m.scale, m.skew} },
@@ -134,6 +139,8 @@ func (f Family) Quantile(at Parameters, p float64) float64 {
 // pivots: each set is the one under which a fresh sample of random numbers has exactly the moments
 // of the values. The intervals are exact for [Gumbel]. For the others they allow for the error in
 // the shape, which a bootstrap at the estimate does not do in full.
+//
+// The pivots are those of Weerahandi (1993), "Generalized confidence intervals".
 func (f Family) Plausible(values []float64, n int, rng *rand.Rand) ([]Parameters, error) {
 	observed, err := f.momentsOf(values)
 	if err != nil {

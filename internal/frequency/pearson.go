@@ -13,6 +13,9 @@ const maxSkew = 4
 
 // frequencyFactor is the quantile of the Pearson type III distribution of mean 0 and variance 1
 // that has the Gumbel variate u below it.
+//
+// For a skew G > 0 it is (g − α)·G/2, where g is the quantile of the gamma distribution of shape α =
+// 4/G².
 func frequencyFactor(skew, u float64) float64 {
 	below, above := math.Exp(-math.Exp(-u)), -math.Expm1(-math.Exp(-u))
 	if math.Abs(skew) < 0.02 {

@@ -51,7 +51,14 @@ type search struct {
 	value float64
 }
 
-// Maximise climbs from start.
+// Maximise climbs from start, by the steps
+//
+//	x ← x + t·H⁻¹g,
+//
+// where g is the gradient, H the negated Hessian from differences of g, and t is found by
+// backtracking. Between two measurements of H, its inverse is updated by the BFGS formula (Nocedal and
+// Wright 2006, "Numerical Optimization"). The search ends where gᵀH⁻¹g, twice the gain that a step
+// promises, is below about 10⁻⁶.
 func Maximise(f Objective, start []float64) (Maximum, error) { return MaximiseWith(f, nil, start) }
 
 // MaximiseWith is [Maximise], but takes its first steps by the curvature of surrogate, a cheaper

@@ -1,5 +1,10 @@
-// Package composite draws from posteriors that rest on a composite likelihood, adjusted so that
-// their intervals cover (Cooley, Davison and Ribatet 2012). A full likelihood is the [Unadjusted] case.
+// Package composite draws from posteriors that rest on a composite likelihood, adjusted so that their
+// intervals cover. A full likelihood is the [Unadjusted] case.
+//
+// The source, to which sections and algorithms refer, is Ribatet, Cooley and Davison (2012), "Bayesian
+// inference from composite likelihoods, with an application to spatial extremes". Throughout, ℓ is the
+// composite log-likelihood of p parameters, θ̂ its maximum, H its negated Hessian there and J the
+// variance of its gradient.
 package composite
 
 import (
@@ -17,11 +22,17 @@ import (
 type Adjustment int
 
 const (
-	// Unadjusted takes the likelihood as it is.
+	// Unadjusted takes ℓ as it is, so the posterior has about the covariance H⁻¹, which is too small.
 	Unadjusted Adjustment = iota
-	// Magnitude multiplies the log-likelihood by p/tr(H⁻¹J).
+	// Magnitude gives the likelihood ratio statistic the mean that it has under a full likelihood
+	// (section 2.1):
+	//
+	//	ℓ_magn(θ) = k·ℓ(θ),  k = p/tr(H⁻¹J).
 	Magnitude
-	// Curvature stretches the log-likelihood about its maximum, until its curvature there is HJ⁻¹H.
+	// Curvature stretches ℓ about its maximum, until its curvature there is the inverse of the
+	// sandwich (section 2.2, after Chandler and Bate 2007, Biometrika):
+	//
+	//	ℓ_curv(θ) = ℓ(θ̂ + C(θ − θ̂)),  C = H^(−1/2)·(HJ⁻¹H)^(1/2).
 	Curvature
 )
 
@@ -41,7 +52,9 @@ type Fit struct {
 	H, J *mat.SymDense
 }
 
-// Variability estimates J from the scores of two or more independent replicates.
+// Variability estimates J from the scores uᵢ of n ≥ 2 independent replicates:
+//
+//	J = n/(n − 1)·Σ (uᵢ − ū)(uᵢ − ū)ᵀ.
 func Variability(scores [][]float64) *mat.SymDense {
 	n, mean := float64(len(scores)), total(scores)
 	floats.Scale(1/n, mean)

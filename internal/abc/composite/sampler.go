@@ -62,7 +62,14 @@ type State struct {
 	Evaluations, Skipped int
 }
 
-// Sampler is Metropolis–Hastings if it has no Blocks, and otherwise the overall or the adaptive Gibbs sampler.
+// Sampler is Metropolis–Hastings if it has no Blocks (algorithm 1), and otherwise the overall Gibbs
+// sampler (section 3.2.1) or the adaptive one (algorithm 2). With ℓ_adj the adjusted log-likelihood,
+// it accepts a move of a block from θ to θ′ with the probability
+//
+//	min(1, exp(ℓ_adj(θ′) − ℓ_adj(θ))·π(θ′)q(θ | θ′) / (π(θ)q(θ′ | θ))).
+//
+// The proposal q mixes independent draws from a t approximation with steps of a random walk. Each
+// chain discards 120 sweeps, in which that approximation is refitted.
 type Sampler struct {
 	Adjustment Adjustment
 	// Blocks share the coordinates out among them.

@@ -97,7 +97,9 @@ func group(points []orb.Point, list []triplet, k int, directional bool, rng *ran
 	return groups, sizes
 }
 
-// kmeansPlusPlus picks up to k distinct starting centres by k-means++ (Arthur and Vassilvitskii 2007).
+// kmeansPlusPlus picks up to k distinct starting centres, each with a probability in proportion to its
+// squared distance from those before it (Arthur and Vassilvitskii 2007, "k-means++: the advantages of
+// careful seeding").
 func kmeansPlusPlus(sample []shape, k int, rng *rand.Rand) []shape {
 	centres := []shape{sample[0]}
 	gaps := slices.Repeat([]float64{math.Inf(1)}, len(sample))

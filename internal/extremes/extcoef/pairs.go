@@ -11,9 +11,13 @@ type Pair struct {
 	Estimate float64
 }
 
-// Estimator estimates pairs' extremal coefficients by the F-madogram ν = mean|F₁ − F₂|/2, as
-// (1 + 2ν)/(1 − 2ν). It ranks the values afresh within the years that each pair shares.
-// It belongs to one goroutine.
+// Estimator estimates pairs' extremal coefficients by the F-madogram (Cooley, Naveau and Poncet 2006,
+// "Variograms for spatial max-stable random fields"):
+//
+//	ν = mean|F₁ − F₂|/2,  θ = (1 + 2ν)/(1 − 2ν).
+//
+// F is rank/(n + 1), taken afresh within the n years that each pair shares. An Estimator belongs to
+// one goroutine.
 type Estimator struct {
 	values [][]float64
 	order  [][]int // each station's years, by value

@@ -34,7 +34,12 @@ type Options struct {
 	Seed     uint64
 }
 
-// Triplets summarises dependence by the mean extremal coefficient in groups of like triangles.
+// Triplets summarises dependence by the mean extremal coefficient in groups of like triangles (Erhardt
+// and Smith 2012, "Approximate Bayesian computing for spatial extremes"). For unit Fréchet values z in
+// n years, a triplet's estimate is
+//
+//	θ = n / Σₜ 1/max(z₁ₜ, z₂ₜ, z₃ₜ).
+//
 // It belongs to one goroutine.
 type Triplets struct {
 	// Count is the number of triplets used.

@@ -15,7 +15,14 @@ type LMoments struct {
 	Mean, Scale, Skewness, Kurtosis float64
 }
 
-// SampleLMoments returns the unbiased estimates. They need at least four values, not all equal.
+// SampleLMoments returns the unbiased estimates (Hosking 1990, Journal of the Royal Statistical
+// Society B). For ascending values y₁ … yₙ,
+//
+//	bᵣ = mean of yᵢ·(i − 1)…(i − r)/((n − 1)…(n − r)),
+//	l₁ = b₀,  l₂ = 2b₁ − b₀,  l₃ = 6b₂ − 6b₁ + b₀,  l₄ = 20b₃ − 30b₂ + 12b₁ − b₀,
+//
+// and the L-skewness and L-kurtosis are l₃/l₂ and l₄/l₂. They need at least four values, not all
+// equal.
 func SampleLMoments(values []float64) LMoments {
 	sorted := slices.Sorted(slices.Values(values))
 	n := float64(len(sorted))
@@ -36,13 +43,18 @@ func SampleLMoments(values []float64) LMoments {
 	}
 }
 
-// Dist returns the GEV with these L-moments, by Hosking's approximation to the shape.
+// Dist returns the GEV with these L-moments, by the approximation of Hosking, Wallis and Wood (1985,
+// Technometrics) to the shape at the L-skewness t₃:
+//
+//	ξ = −(7.8590c + 2.9554c²),  c = 2/(3 + t₃) − log 2/log 3.
 func (l LMoments) Dist() Dist {
 	c := 2/(3+l.Skewness) - math.Ln2/math.Log(3)
 	return l.WithShape(-(7.8590*c + 2.9554*c*c))
 }
 
 // WithShape returns the GEV of the given shape, below 1, that has this mean and L-scale.
+//
+//	σ = l₂ξ/((2^ξ − 1)Γ(1 − ξ)),  μ = l₁ − σ(Γ(1 − ξ) − 1)/ξ
 func (l LMoments) WithShape(shape float64) Dist {
 	if math.Abs(shape) < 1e-7 {
 		scale := l.Scale / math.Ln2
@@ -63,7 +75,10 @@ var (
 	ErrNoMaximum = errors.New("the likelihood has no maximum")
 )
 
-// Fit returns the maximum likelihood estimate and the log-likelihood there.
+// Fit returns the maximum likelihood estimate and the log-likelihood there, which for the values u on
+// the standard Gumbel scale is
+//
+//	ℓ = −Σ [log σ + (1 + ξ)u + exp(−u)].
 func Fit(values []float64) (Dist, float64, error) {
 	if len(values) < 5 {
 		return Dist{}, 0, ErrTooFew

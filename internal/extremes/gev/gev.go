@@ -1,4 +1,5 @@
-// Package gev is the generalised extreme value distribution.
+// Package gev is the generalised extreme value distribution, in the notation of Coles (2001), "An
+// Introduction to Statistical Modeling of Extreme Values".
 package gev
 
 import "math"
@@ -41,6 +42,8 @@ func (d Dist) CDF(y float64) float64 { return math.Exp(-math.Exp(-d.ToGumbel(y))
 func (d Dist) Quantile(p float64) float64 { return d.FromGumbel(-math.Log(-math.Log(p))) }
 
 // ReturnLevel returns the level that is exceeded with chance 1/period in a year.
+//
+//	μ + σ(exp(ξu) − 1)/ξ,  u = −log(−log(1 − 1/period))
 func (d Dist) ReturnLevel(period float64) float64 { return d.FromGumbel(GumbelLevel(period)) }
 
 // GumbelLevel returns the return level of the standard Gumbel distribution.

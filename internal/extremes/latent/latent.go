@@ -1,5 +1,6 @@
-// Package latent samples the hierarchical max-stable model of Cooley, Davison and Ribatet (2012),
-// in which GEV parameters are Gaussian processes around their response surfaces.
+// Package latent samples the hierarchical max-stable model of Ribatet, Cooley and Davison (2012),
+// "Bayesian inference from composite likelihoods, with an application to spatial extremes", in which
+// GEV parameters are Gaussian processes around their response surfaces.
 //
 // The parameters are x, the coordinates of the dependence and of the surfaces, and w, the processes
 // at the stations. The data see them only through

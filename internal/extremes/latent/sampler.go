@@ -32,6 +32,15 @@ type Segment struct {
 }
 
 // Sampler runs chains until they have converged.
+//
+// It is Metropolis–Hastings within Gibbs. With ψ the sills, ranges and couplings, and K(ψ) the
+// covariance of the processes, the target is
+//
+//	p(φ, x, ψ | y) ∝ exp(ℓ(φ))·N(φ; Ax, K(ψ) + V)·π(x)·π(ψ).
+//
+// A sweep updates ψ by a random walk, then each station's part of φ and the whole of it by Langevin
+// steps, and then x. Last it draws the processes from their normal law given the rest. Each chain
+// discards 75 sweeps, in which its steps adapt.
 type Sampler struct {
 	// Quantities returns what is to be judged of a draw.
 	Quantities func(Draw) []float64

@@ -134,7 +134,12 @@ func (w *markovChain) accepts(logOdds float64, x []float64) bool {
 	return true
 }
 
-// updateNoise moves x given φ. Short steps serve a prior that is far from normal.
+// updateNoise moves x given φ, by preconditioned Crank–Nicolson proposals (Cotter, Roberts, Stuart and
+// White 2013, Statistical Science):
+//
+//	noise′ = √(1 − β²)·noise + βz,  z ~ N(0, I).
+//
+// Short steps β serve a prior that is far from normal.
 func (w *markovChain) updateNoise() {
 	for _, step := range []float64{1, 1, 0.5, 0.5, 0.2, 0.05} {
 		noise := normals(w.rng, len(w.noise))
@@ -185,6 +190,13 @@ func (w *markovChain) updateWhole() {
 // whether they are accepted. The proposal goes a share a of Newton's step towards the conditional
 // maximum, with the noise that would make it exact for a normal posterior. logLik and grad belong to
 // the present point; evaluate returns the one and writes the other for another.
+//
+// For the gradient g of the log posterior, and its curvature P at the peak of the likelihood, that is
+//
+//	φ′ = φ + aP⁻¹g + √(a(2 − a))·P^(−1/2)z,  z ~ N(0, I).
+//
+// It is a Metropolis-adjusted Langevin step with a constant metric (Girolami and Calderhead 2011,
+// Journal of the Royal Statistical Society B), but for the variance, which there is 2a.
 func (w *markovChain) langevinStep(first int, root square, step *float64, logLik float64, grad []float64, evaluate func(phi []float64) float64) (accepted bool) {
 	n := len(root)
 	for i, row := range root {

@@ -73,7 +73,8 @@ func (w *markovChain) tryProcesses(processes []Process) {
 	if !w.other.set(processes) {
 		return
 	}
-	// The cheap part of the ratio decides first, which leaves the posterior as it is (delayed acceptance).
+	// The cheap part of the ratio decides first, which leaves the posterior as it is (delayed
+	// acceptance; Christen and Fox 2005, "Markov chain Monte Carlo using an approximation").
 	if !(w.other.logProb(w.at.phi)-w.law.logProb(w.at.phi) > -w.rng.ExpFloat64()) {
 		return
 	}

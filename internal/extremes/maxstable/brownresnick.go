@@ -15,7 +15,11 @@ var brownResnickFamily = Family{
 	New: func(_ Correlation, theta []float64) Model { return BrownResnick{theta[0], theta[1]} },
 }
 
-// BrownResnick is the model of storms whose logarithm is a Gaussian field with stationary increments.
+// BrownResnick is the model of storms whose logarithm is a Gaussian field W with stationary increments
+// and the semivariogram γ (Kabluchko, Schlather and de Haan 2009, "Stationary max-stable fields
+// associated to negative definite functions"). With W(0) = 0,
+//
+//	Z(x) = max ζᵢ·exp(Wᵢ(x) − γ(x)),  θ(h) = 2Φ(√(γ(h)/2)).
 type BrownResnick struct {
 	Range, Smooth float64
 }

@@ -13,7 +13,8 @@ type Correlation struct {
 	New func(smooth float64) func(x float64) float64
 }
 
-// Correlations lists the correlation functions. The first is the default.
+// Correlations lists the correlation functions. The first is the default. They are parametrised as in
+// the R package SpatialExtremes (Ribatet and others 2013).
 var Correlations = []Correlation{whittleMatern, poweredExponential, cauchy}
 
 // CorrelationNamed returns the correlation function of that name, or else the default.
@@ -26,6 +27,7 @@ func CorrelationNamed(name string) Correlation {
 	return Correlations[0]
 }
 
+// poweredExponential is ρ₀(x) = exp(−x^s), which is a correlation for 0 < s ≤ 2.
 var poweredExponential = Correlation{
 	Name: "powered-exponential", Label: "Powered exponential", MaxSmooth: 2,
 	Help:     "From rough fields to Gaussian decay.",
@@ -35,6 +37,7 @@ var poweredExponential = Correlation{
 	},
 }
 
+// cauchy is ρ₀(x) = (1 + x²)^(−s), for s > 0.
 var cauchy = Correlation{
 	Name: "cauchy", Label: "Cauchy", MaxSmooth: 20,
 	Help:     "Smooth nearby, with a slow decay.",

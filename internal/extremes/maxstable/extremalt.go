@@ -26,7 +26,13 @@ var extremalTFamily = Family{
 	New: func(c Correlation, theta []float64) Model { return ExtremalT{newField(c, theta), NewStudent(theta[3])} },
 }
 
-// ExtremalT is the model of storms shaped as the positive part of a Gaussian field, to the power DF.
+// ExtremalT is the model of storms shaped as the positive part of a Gaussian field W of correlation ρ,
+// to the power ν = DF (Opitz 2013, "Extremal t processes: elliptical domain of attraction and a
+// spectral representation"):
+//
+//	Z(x) = max ζᵢ·Wᵢ(x)₊^ν/E(W₊^ν),  θ(h) = 2T(√((ν + 1)(1 − ρ(h))/(1 + ρ(h)))).
+//
+// T is Student's distribution function with ν + 1 degrees of freedom.
 type ExtremalT struct {
 	Field
 	Student *Student

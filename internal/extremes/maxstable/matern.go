@@ -2,6 +2,7 @@ package maxstable
 
 import "math"
 
+// whittleMatern is ρ₀(x) = 2^(1−s)·x^s·K_s(x)/Γ(s), for s > 0. It is exp(−x) at s = ½.
 var whittleMatern = Correlation{
 	Name: "whittle-matern", Label: "Whittle–Matérn", MaxSmooth: 20,
 	Help:     "Covers rough and smooth fields.",
@@ -9,9 +10,9 @@ var whittleMatern = Correlation{
 	New:      func(s float64) func(float64) float64 { return newMatern(s).at },
 }
 
-// matern is ρ₀(x) = 2^(1−s)/Γ(s)·x^s·K_s(x), with all that depends on s alone worked out.
-// The Bessel function follows Temme's method: K at the two orders μ and μ + 1, where |μ| ≤ ½,
-// and then the recurrence upwards.
+// matern is the Whittle–Matérn correlation, with all that depends on s alone worked out. The Bessel
+// function follows Temme (1975, Journal of Computational Physics): K at the two orders μ and μ + 1,
+// where |μ| ≤ ½, and then the recurrence upwards.
 type matern struct {
 	mu    float64
 	steps int // s = mu + steps

@@ -2,6 +2,10 @@
 //
 // A new model is one file and one entry in [Families]. The file declares its [Family] and a [Model]
 // that is also a [LogGaussian] or a [PowerGaussian], by which it can be simulated.
+//
+// Every model has the spectral form of de Haan (1984), "A spectral representation for max-stable
+// processes". Davison, Padoan and Ribatet (2012), "Statistical modeling of spatial extremes", review
+// the families.
 package maxstable
 
 import "slices"
@@ -30,7 +34,8 @@ type Value struct{ U, E float64 }
 // the law's degrees of freedom, if it has any.
 type Density struct{ Log, First, Second, Pair, DF float64 }
 
-// Coefficient returns the model's extremal coefficient for two stations (dx, dy) apart.
+// Coefficient returns the model's extremal coefficient θ for two stations (dx, dy) apart. For a common
+// margin F it is defined by P(Z₁ ≤ z, Z₂ ≤ z) = F(z)^θ.
 func Coefficient(m Model, dx, dy float64) float64 { return m.Law().Coefficient(m.Pair(dx, dy)) }
 
 // Kind says what sort of number a parameter is, which decides its domain and its default prior.

@@ -10,7 +10,10 @@ var schlatherFamily = Family{
 	New:        func(c Correlation, theta []float64) Model { return Schlather{newField(c, theta)} },
 }
 
-// Schlather is the model of storms shaped as the positive part of a Gaussian field.
+// Schlather is the model of storms shaped as the positive part of a Gaussian field W of correlation ρ
+// (Schlather 2002, "Models for stationary max-stable random fields"):
+//
+//	Z(x) = max ζᵢ·√(2π)·Wᵢ(x)₊,  θ(h) = 1 + √((1 − ρ(h))/2).
 type Schlather struct{ Field }
 
 // Law returns [ExtremalGaussian].

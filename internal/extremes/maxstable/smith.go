@@ -16,7 +16,10 @@ var smithFamily = Family{
 	New: func(_ Correlation, theta []float64) Model { return Smith{theta[0], theta[1], theta[2]} },
 }
 
-// Smith is the model of storms shaped as a normal density with covariance Σ.
+// Smith is the model of storms shaped as a normal density with covariance Σ (Smith 1990, "Max-stable
+// processes and spatial extremes"). For storms of sizes ζᵢ at centres cᵢ, uniform over the plane,
+//
+//	Z(x) = max ζᵢ·φ(x − cᵢ; Σ),  θ(h) = 2Φ(a/2),  a² = hᵀΣ⁻¹h.
 type Smith struct {
 	Cov11, Cov12, Cov22 float64
 }
@@ -37,6 +40,9 @@ func (m Smith) Tilt() float64 { return math.Atan2(2*m.Cov12, m.Cov11-m.Cov22) / 
 // HuslerReiss is the law with density exp(−P − Q)(PQ + R), where
 //
 //	w = a/2 + (u₂ − u₁)/a,  v = a − w,  P = e₁Φ(w),  Q = e₂Φ(v),  R = e₁φ(w)/a.
+//
+// Here uᵢ are the values on the standard Gumbel scale, and eᵢ = exp(−uᵢ). The source is Hüsler and
+// Reiss (1989), "Maxima of normal random vectors: between independence and complete dependence".
 type HuslerReiss struct{}
 
 // Coefficient returns 2Φ(a/2).

@@ -19,7 +19,8 @@ type Fit struct {
 	Variability *mat.SymDense
 	// Covariance is the sandwich H⁻¹JH⁻¹, where H is the Curvature.
 	Covariance *mat.SymDense
-	// CLIC is −2ℓ + 2 tr(JH⁻¹).
+	// CLIC is the composite likelihood information criterion, −2ℓ + 2 tr(JH⁻¹) (Varin and Vidoni 2005,
+	// Biometrika). It compares only likelihoods of the same values and pairs.
 	CLIC float64
 }
 
@@ -61,7 +62,9 @@ func (l *Likelihood) Maximise(ctx context.Context, starts [][]float64) (*Fit, er
 	return fit, nil
 }
 
-// Sandwich returns H⁻¹JH⁻¹ and tr(JH⁻¹), for a positive definite H.
+// Sandwich returns H⁻¹JH⁻¹ and tr(JH⁻¹), for a positive definite H. The first is the asymptotic
+// covariance of the maximum of a composite likelihood (Varin 2008, "On composite marginal
+// likelihoods"), and the second its effective number of parameters.
 func Sandwich(h, j *mat.SymDense) (covariance *mat.SymDense, trace float64) {
 	var inverse, half, whole mat.Dense
 	_ = inverse.Inverse(h) // The only error is a warning of ill conditioning, which the result shows as vast variances.

@@ -14,8 +14,13 @@ import (
 	"spate/internal/parallel"
 )
 
-// Likelihood is the sum of the log densities of Pairs, over each year in which both stations have
-// a value. Its argument is Dependence coordinates for Model, then the coefficients of Margins.
+// Likelihood is the sum of the log densities of Pairs, over each year t in which both stations have a
+// value (Padoan, Ribatet and Sisson 2010, "Likelihood-based inference for max-stable processes"):
+//
+//	ℓ = Σₜ Σᵢⱼ [log f(uᵢₜ, uⱼₜ) + log ∂uᵢₜ/∂y + log ∂uⱼₜ/∂y],
+//
+// where u is the value y on the standard Gumbel scale, and f the density of the model's
+// [maxstable.Law]. Its argument is Dependence coordinates for Model, then the coefficients of Margins.
 // It is not safe for concurrent use.
 type Likelihood struct {
 	// Values[station][year] is NaN in a gap.

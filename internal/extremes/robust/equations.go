@@ -3,6 +3,9 @@
 //
 // Values are on the standard Gumbel scale of some reference margins, where u is about the logarithm
 // of the return period.
+//
+// The equations serve as the summary of ABC, after Ruli, Sartori and Ventura (2019), "Robust
+// approximate Bayesian inference".
 package robust
 
 import (
@@ -17,7 +20,8 @@ import (
 // below and 0.7% above. It has none beyond lowWild or highWild, where 1 in 21,000 and 1 in 1,100 lie.
 const lowWild, lowTrusted, highTrusted, highWild = -2.3, -1.7, 5, 7
 
-// Trust falls smoothly from 1 for an ordinary value to 0 for a wild one.
+// Trust falls smoothly from 1 for an ordinary value to 0 for a wild one. It is 1 − 3z² + 2z³, where z
+// runs from 0 to 1 between the trusted limit and the wild one.
 func Trust(u float64) float64 {
 	z := max(0, (u-highTrusted)/(highWild-highTrusted), (u-lowTrusted)/(lowWild-lowTrusted))
 	if z >= 1 {
@@ -30,9 +34,15 @@ func Trust(u float64) float64 {
 type Rule int
 
 const (
-	// Huber caps the length of the score at huberBound, in the metric of its own variance.
+	// Huber caps the length of the score s at 4, in the metric of its own variance V (Hampel,
+	// Ronchetti, Rousseeuw and Stahel 1986, "Robust Statistics"):
+	//
+	//	w = min(1, 4/√(sᵀV⁻¹s)).
 	Huber Rule = iota
-	// Tsallis weighs the score by the density to the power γ − 1, as the gradient of Tsallis's score does.
+	// Tsallis weighs the score by a power of the density f, as the gradient of Tsallis's score does.
+	// That is the density power divergence of Basu, Harris, Hjort and Jones (1998, Biometrika):
+	//
+	//	w = f^(γ − 1),  γ = 1.1.
 	Tsallis
 )
 

@@ -81,7 +81,8 @@ func (b *arrivalBuffer) next(rng *kernel.Rand, from *arrivals) float32 {
 	return float32(u)
 }
 
-// invChiBuffer hands out values of 1/χ, by the method of Marsaglia and Tsang (2000), which accepts 19 tries in 20.
+// invChiBuffer hands out values of 1/χ, by the method of Marsaglia and Tsang (2000), "A simple method
+// for generating gamma variables", which accepts 19 tries in 20.
 type invChiBuffer struct {
 	df                   float64
 	normals, waits, logs []kernel.Vec

@@ -24,7 +24,7 @@ const (
 )
 
 // Extremal simulates the Brown–Resnick and extremal-t models exactly, by extremal functions
-// (Dombry, Engelke and Oesting 2016).
+// (Dombry, Engelke and Oesting 2016, "Exact simulation of max-stable processes").
 //
 // Each station in turn draws storms in falling order of their height there, until one is below the
 // height that it already has, or is accepted because it exceeds no earlier station. At a

@@ -5,7 +5,7 @@ import (
 	"spate/internal/kernel"
 )
 
-// Independent simulates values that have nothing to do with each other.
+// Independent simulates independent standard Gumbel values, as −log E for standard exponential E.
 type Independent struct{ values []kernel.Vec }
 
 // NewIndependent returns a simulator for the cells of p.

@@ -24,7 +24,8 @@ const (
 
 // Schlather simulates Schlather's model, the maximum of √(2π)·W/Γ over Gaussian fields W that
 // arrive at the times Γ of a Poisson process. It stops when a field would have to pass a bound to
-// matter, chosen so that a year is inexact with probability below 10⁻⁴.
+// matter, chosen so that a year is inexact with probability below 10⁻⁴. The stopping rule is that
+// of Schlather (2002), "Models for stationary max-stable random fields".
 //
 // The bound holds station by station, and most are settled long before the last. So only a year's
 // first fields are drawn whole, and the rest at the stations that are still open.

@@ -24,7 +24,11 @@ const (
 	maxCoordinate = 1e15
 )
 
-// Smith simulates Smith's model exactly, by extremal functions (Dombry, Engelke and Oesting 2016).
+// Smith simulates Smith's model exactly, by extremal functions (Dombry, Engelke and Oesting 2016,
+// "Exact simulation of max-stable processes"). In coordinates that make storms round, one of Gumbel
+// level u = −log Γ at a station, for Γ a time of a Poisson process, has at the offset h the level
+//
+//	u + hᵀN − ‖h‖²/2,  N ~ N(0, I).
 //
 // Each station in turn draws storms in falling order of their level there, until one is below the
 // level that it already has, or is accepted because it exceeds no earlier station. The stations

@@ -21,7 +21,8 @@ const logCutoff = 79
 //	exp(D − g)             under Smith and a [maxstable.LogGaussian] model, and
 //	(1 − g + D/χ)₊^df      under a [maxstable.PowerGaussian] model of power df,
 //
-// with D and χ as for [Extremal]. Under independence it is 0 at every other point.
+// with D and χ as for [Extremal]. Under independence it is 0 at every other point. These are
+// the laws of the extremal functions in Dombry, Engelke and Oesting (2016, Biometrika).
 type Storms struct {
 	curve       curve
 	fields      *Gaussian
