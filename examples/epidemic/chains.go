@@ -27,8 +27,8 @@ func scoredProblem(record []float64, seed uint64) (abc.Problem, error) {
 	})
 }
 
-// cheapTolerance is the paper's: a last count within 20 of the record's is near.
-const cheapTolerance = 20.5
+// surrogateTolerance is the paper's: a last count within 20 of the record's is near.
+const surrogateTolerance = 20.5
 
 // chains is a run of ABC-MCMC, with what it cost after the warm-up, which is never lazy.
 type chains struct {
@@ -63,7 +63,7 @@ func runChains(ctx context.Context, p abc.Problem, lazy bool, budget int, seed u
 	var warm time.Duration
 	// The first forecast comes as the warm-up ends.
 	restartCounts := sync.OnceFunc(func() { scores, warm = 0, study.CPUTime() })
-	posterior, err := abc.MCMC{Lazy: lazy, SurrogateTolerance: cheapTolerance, Settings: abc.Settings{
+	posterior, err := abc.MCMC{Lazy: lazy, SurrogateTolerance: surrogateTolerance, Settings: abc.Settings{
 		Guess: guess, Budget: budget, Keep: accepted, Kernel: abc.UniformKernel, Adjustment: abc.NoAdjustment, Seed: seed,
 		Expect: func(int) { restartCounts() },
 	}}.Run(ctx, counted)

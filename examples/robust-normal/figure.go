@@ -26,12 +26,12 @@ func figure(single, many []outcome) chart.Sheet {
 		sheet.Key = append(sheet.Key, study.LineKey(r.name, equicorrelatedStyles[i]))
 	}
 	clean := single[slices.IndexFunc(single, func(o outcome) bool { return o.c == 0 })]
-	spoilt := many[len(many)-1]
+	contaminated := many[len(many)-1]
 	sheet.Panels = []chart.Panel{
 		densities("Normal, clean", "μ", clean, 0, normalStyles), densities("Normal, clean", "σ", clean, 1, normalStyles),
 		means("Posterior mean of μ", single, 0), means("Posterior mean of σ", single, 1),
 		densities("Equicorrelated, clean", "ρ", many[0], 0, equicorrelatedStyles),
-		densities("Equicorrelated, "+spoilt.String(), "ρ", spoilt, 0, equicorrelatedStyles),
+		densities("Equicorrelated, "+contaminated.String(), "ρ", contaminated, 0, equicorrelatedStyles),
 	}
 	return sheet
 }

@@ -19,13 +19,13 @@ const dataRound = -1
 
 func main() { study.Example(run).Run("robust-normal") }
 
-// spoiling adds c to the first value of the data, and to every stride-th after it if stride is not 0.
-type spoiling struct {
+// contamination adds c to the first value of the data, and to every stride-th after it if stride is not 0.
+type contamination struct {
 	c      float64
 	stride int
 }
 
-func (s spoiling) String() string {
+func (s contamination) String() string {
 	switch {
 	case s.c == 0:
 		return "None"
@@ -36,22 +36,22 @@ func (s spoiling) String() string {
 }
 
 var (
-	normalSpoilings = []spoiling{{c: -50}, {c: -37.5}, {c: -25}, {c: -12.5}, {}, {c: 12.5}, {c: 25}, {c: 37.5}, {c: 50}}
-	// The paper spoils a whole dimension, and so every observation. One bad value is added for contrast.
-	equicorrelatedSpoilings = []spoiling{{}, {7.5, dimensions}, {15, dimensions}, {22.5, dimensions}, {30, dimensions}, {c: 7.5}, {c: 30}}
+	normalContaminations = []contamination{{c: -50}, {c: -37.5}, {c: -25}, {c: -12.5}, {}, {c: 12.5}, {c: 25}, {c: 37.5}, {c: 50}}
+	// The paper contaminates a whole dimension, and so every observation. One bad value is added for contrast.
+	equicorrelatedContaminations = []contamination{{}, {7.5, dimensions}, {15, dimensions}, {22.5, dimensions}, {30, dimensions}, {c: 7.5}, {c: 30}}
 )
 
-// outcome holds the posteriors of one spoilt form of the data.
+// outcome holds the posteriors of one contaminated form of the data.
 type outcome struct {
-	spoiling
+	contamination
 	full   study.Grid
 	robust []*abc.Posterior
 }
 
-// compare simulates one data set, and fits each spoilt form of it by every rule.
-func (m model) compare(ctx context.Context, rules []rule, spoilings []spoiling, ess float64, seed uint64) ([]outcome, error) {
-	clean, outcomes := m.simulate(m.truth, abc.Stream(seed, dataRound, 0)), make([]outcome, len(spoilings))
-	for i, s := range spoilings {
+// compare simulates one data set, and fits each contaminated form of it by every rule.
+func (m model) compare(ctx context.Context, rules []rule, contaminations []contamination, ess float64, seed uint64) ([]outcome, error) {
+	clean, outcomes := m.simulate(m.truth, abc.Stream(seed, dataRound, 0)), make([]outcome, len(contaminations))
+	for i, s := range contaminations {
 		data := slices.Clone(clean)
 		for j := range data {
 			if j == 0 || s.stride > 0 && j%s.stride == 0 {
@@ -62,7 +62,7 @@ func (m model) compare(ctx context.Context, rules []rule, spoilings []spoiling, 
 		if err != nil {
 			return nil, err
 		}
-		outcomes[i] = outcome{spoiling: s, full: full}
+		outcomes[i] = outcome{contamination: s, full: full}
 		for _, r := range rules {
 			posterior, err := m.fit(ctx, r, data, ess, seed)
 			if err != nil {
@@ -80,12 +80,12 @@ func run(ctx context.Context, o study.Options, stdout io.Writer) (chart.Sheet, e
 	if o.Paper {
 		ess = 10_000
 	}
-	single, err := normal.compare(ctx, normalRules, normalSpoilings, ess, o.Seed)
+	single, err := normal.compare(ctx, normalRules, normalContaminations, ess, o.Seed)
 	if err != nil {
 		return chart.Sheet{}, err
 	}
 	rules := equicorrelatedRules()
-	many, err := equicorrelated.compare(ctx, rules, equicorrelatedSpoilings, ess, o.Seed)
+	many, err := equicorrelated.compare(ctx, rules, equicorrelatedContaminations, ess, o.Seed)
 	if err != nil {
 		return chart.Sheet{}, err
 	}

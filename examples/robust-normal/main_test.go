@@ -57,25 +57,25 @@ func TestDistancesGiveTheNormalDensity(t *testing.T) {
 }
 
 func TestOneBadValueMovesOnlyTheFullPosterior(t *testing.T) {
-	spoilings := []spoiling{{}, {c: 50}}
-	single, err := normal.compare(t.Context(), normalRules, spoilings, 500, 1)
+	contaminations := []contamination{{}, {c: 50}}
+	single, err := normal.compare(t.Context(), normalRules, contaminations, 500, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
-	many, err := equicorrelated.compare(t.Context(), equicorrelatedRules()[:2], spoilings, 500, 1)
+	many, err := equicorrelated.compare(t.Context(), equicorrelatedRules()[:2], contaminations, 500, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, outcomes := range [][]outcome{single, many} {
-		clean, spoilt := outcomes[0], outcomes[1]
+		clean, contaminated := outcomes[0], outcomes[1]
 		for k := range clean.full.Draws[0] {
 			centre, sd := study.Marginal(clean.full.Sample, k).MeanSD()
-			if moved, _ := study.Marginal(spoilt.full.Sample, k).MeanSD(); math.Abs(moved-centre) < 4*sd {
+			if moved, _ := study.Marginal(contaminated.full.Sample, k).MeanSD(); math.Abs(moved-centre) < 4*sd {
 				t.Errorf("parameter %d: the full posterior moves only from %.3f to %.3f", k, centre, moved)
 			}
 			for i := range clean.robust {
 				before, width := study.Marginal(clean.robust[i].Sample, k).MeanSD()
-				after, _ := study.Marginal(spoilt.robust[i].Sample, k).MeanSD()
+				after, _ := study.Marginal(contaminated.robust[i].Sample, k).MeanSD()
 				if math.Abs(before-centre) > 2*width || width < 0.8*sd || width > 2*sd || math.Abs(after-before) > width {
 					t.Errorf("parameter %d, rule %d: %.3f (%.3f) moves to %.3f, and the full posterior is %.3f (%.3f)", k, i, before, width, after, centre, sd)
 				}

@@ -55,18 +55,18 @@ var normalRules = []rule{
 	{"Huber", abc.Auxiliary{Start: []float64{0, 0}, LogLikelihood: huber}},
 }
 
-// bend is where Huber's ψ stops rising. The paper gives no value, so this is the usual one.
-const bend = 1.345
+// huberK is where Huber's ψ stops rising. The paper gives no value, so this is the usual one.
+const huberK = 1.345
 
 // meanSquare is E[ψ(Z)²] for a standard normal Z.
-var meanSquare = 1 - 2*bend*distuv.UnitNormal.Prob(bend) + 2*(bend*bend-1)*distuv.UnitNormal.Survival(bend)
+var meanSquare = 1 - 2*huberK*distuv.UnitNormal.Prob(huberK) + 2*(huberK*huberK-1)*distuv.UnitNormal.Survival(huberK)
 
 // huber is the function whose gradient gives Huber's equations, Σψ(z) = 0 and Σψ(z)² = n·E[ψ(Z)²].
 func huber(y, phi []float64) (sum float64) {
 	sigma := math.Exp(phi[1])
 	for _, v := range y {
 		z := math.Abs(v-phi[0]) / sigma
-		psi := min(z, bend)
+		psi := min(z, huberK)
 		sum -= sigma * (psi*(z-psi/2) + meanSquare/2)
 	}
 	return sum

@@ -79,9 +79,9 @@ func (m model) drawPrior(rng *rand.Rand, n int) [][]float64 {
 	return draws
 }
 
-// remember makes a simulator into a reference table. Runs of [abc.Rejection] with the same settings
+// memoise makes a simulator into a reference table. Runs of [abc.Rejection] with the same settings
 // ask for the same batches whatever their data, so only the first run simulates.
-func remember(simulate abc.Simulator) abc.Simulator {
+func memoise(simulate abc.Simulator) abc.Simulator {
 	table := map[[2]int][][]float64{}
 	return func(ctx context.Context, b abc.Batch) (_ [][]float64, err error) {
 		key := [2]int{b.First, len(b.Parameters)}
@@ -118,7 +118,7 @@ func (m model) fit(ctx context.Context, s size, seed uint64) ([]trial, error) {
 		Settings: abc.Settings{Budget: s.simulations, Keep: s.keep, Kernel: abc.UniformKernel, Adjustment: abc.Linear, Seed: seed},
 		Prior:    m.drawPrior,
 	}
-	problem := abc.Problem{LogPrior: m.logPrior, Simulate: remember(simulate)}
+	problem := abc.Problem{LogPrior: m.logPrior, Simulate: memoise(simulate)}
 	trials := make([]trial, s.dataSets)
 	for i := range trials {
 		t := &trials[i]

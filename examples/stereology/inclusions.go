@@ -13,9 +13,9 @@ import (
 // leave about as many sections as it measured.
 const threshold = 5.0
 
-// crowd is the most inclusions that a slice may be expected to meet. Beyond it a slice has several
+// maxInclusions is the most inclusions that a slice may be expected to meet. Beyond it a slice has several
 // times the sections of any data set here, so it is not worth simulating.
-const crowd = 2000
+const maxInclusions = 2000
 
 // A cut returns the largest diameter of the section of an inclusion whose own largest diameter is v
 // and whose centre lies depth·v/2 from the slice, or 0 if the slice misses it.
@@ -64,7 +64,7 @@ func excess(e, xi float64) float64 {
 func (c cut) slice(theta []float64, rng *rand.Rand) []float64 {
 	lambda, sigma, xi := theta[0], theta[1], theta[2]
 	mean := threshold + sigma/(1-xi)
-	if xi >= 1 || lambda*mean > crowd {
+	if xi >= 1 || lambda*mean > maxInclusions {
 		return nil
 	}
 	met := int(distuv.Poisson{Lambda: lambda * mean, Src: rng}.Rand())
