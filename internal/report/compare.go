@@ -81,30 +81,10 @@ func (c Comparison) standing(i int, differs func(a, b Compared) string) Standing
 	return s
 }
 
-func dataDiffer(a, b *dataset.Dataset) string {
-	switch {
-	case !slices.EqualFunc(a.Stations, b.Stations, func(x, y dataset.Station) bool { return x.ID == y.ID }):
-		return "other stations"
-	case !slices.Equal(a.Years, b.Years):
-		return "other years"
-	}
-	return ""
-}
-
 // CLIC returns how far run i's CLIC is above the lowest among its peers. It means nothing
 // unless the run [analysis.Result.HasPairwiseFit].
 func (c Comparison) CLIC(i int) (delta float64, s Standing) {
-	s = c.standing(i, func(a, b Compared) string {
-		x, y := a.Spec, b.Spec
-		switch {
-		case x.Margins != y.Margins:
-			return "another kind of margins"
-		case len(a.Sites) > 0 && [5]string{x.Loc, x.Scale, x.Shape, x.LocLink, x.ScaleLink} != [5]string{y.Loc, y.Scale, y.Shape, y.LocLink, y.ScaleLink}:
-			// CLIC does not charge for the parameters of the stations' own fits.
-			return "other at-site margins"
-		}
-		return dataDiffer(a.Data, b.Data)
-	})
+	s = c.standing(i, func(a, b Compared) string { return a.LikelihoodDiffers(b.Result) })
 	return c[i].CLIC - slices.Min(each(s.Peers, func(j int) float64 { return c[j].CLIC })), s
 }
 
@@ -114,7 +94,7 @@ func (c Comparison) HeldOut(i int) Standing {
 		if b.Checks.HeldOut == nil {
 			return "none held out"
 		}
-		if reason := dataDiffer(a.Checks.HeldOut.Data, b.Checks.HeldOut.Data); reason != "" {
+		if reason := analysis.DataDiffer(a.Checks.HeldOut.Data, b.Checks.HeldOut.Data); reason != "" {
 			return reason + " held out"
 		}
 		return ""

@@ -143,7 +143,7 @@ func (c comparison) scoreTables() []templates.Table {
 	scores := c.at.page("/compare-runs.csv")
 	clic := templates.Table{
 		Title: "CLIC", Columns: []string{"Run", "CLIC", "Above the best"}, File: scores,
-		Help: "Lower is better, among runs on the same stations and years with the same kind of margins. It judges the model, so it is the same for every method.",
+		Help: "Lower is better, among runs whose likelihoods hold the same values and the same pairs of stations, with the same kind of margins. It judges the model, not the method.",
 	}
 	heldOut := templates.Table{
 		Title: "Held-out stations", Columns: []string{"Run", "CRPS", "Group CRPS", "Log score"}, File: scores,
