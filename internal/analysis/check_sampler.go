@@ -43,6 +43,10 @@ const moreSimulations = "Run again with more simulations, or fix a parameter tha
 // mostPressure is the share of a posterior that may lie near the edge of rejection's region.
 const mostPressure = 0.02
 
+// maxParetoShape is the k above which importance sampling is unreliable, whatever its effective size
+// (Vehtari, Simpson, Gelman, Yao and Gabry, 2024, Pareto smoothed importance sampling).
+const maxParetoShape = 0.7
+
 func (c *checker) sampleSize(s *sampled) {
 	const title = "Effective sample size"
 	spec, ess := c.plan.spec, math.Floor(s.ESS)
@@ -53,6 +57,9 @@ func (c *checker) sampleSize(s *sampled) {
 		c.fail(CheckESS, title, moreSimulations, "The effective sample size reached only %.0f of the %d asked for before the limit on simulations, so the ends of intervals are rough.", ess, spec.ESS)
 	case spec.Simulations > 0 && s.ESS < 200:
 		c.fail(CheckESS, title, moreSimulations, "The effective sample size is only %.0f, so the ends of intervals are rough.", ess)
+	case s.ParetoShape > maxParetoShape:
+		c.fail(CheckESS, title, "Run again with another seed or the sequential Monte Carlo sampler, and compare the intervals.",
+			"The importance weights have a heavy tail (Pareto k is %.2f, and should be under %.1f), so the posterior reaches beyond what was simulated and its intervals may be cut short.", s.ParetoShape, maxParetoShape)
 	case s.Chains != nil || spec.Sampler == RejectionSampler:
 		// Whether chains agree has a check of its own, and rejection has nothing to settle.
 		c.pass(CheckESS, title, "The sampler's draws are worth %.0f independent ones.", ess)
