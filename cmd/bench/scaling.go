@@ -9,10 +9,10 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"spate/internal/analysis"
 	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/extremes/maxstable"
+	"spate/internal/extremes/simulate"
 )
 
 // fitted returns a network, and a family's model at its maximum pairwise likelihood.
@@ -31,7 +31,7 @@ func (b *bench) fitted(ctx context.Context, network, family string) (*dataset.Da
 
 // simulated returns a network without gaps, whose margins are like those of Swiss rainfall.
 func simulated(m maxstable.Model, points []orb.Point, years int) (*dataset.Dataset, error) {
-	values, err := analysis.SimulateFields(m, points, years, 1)
+	values, err := simulate.Fields(m, points, years, 1)
 	if err != nil {
 		return nil, err
 	}

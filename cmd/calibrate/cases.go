@@ -7,10 +7,10 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"spate/internal/analysis"
 	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/extremes/maxstable"
+	"spate/internal/extremes/simulate"
 )
 
 // Each data set has stations scattered afresh over a square.
@@ -98,7 +98,7 @@ func (c testCase) make(i int) (*dataset.Dataset, truth, uint64, error) {
 		theta = append(theta, p[parameter.Name])
 	}
 	var err error
-	if d.Values, err = analysis.SimulateFields(family.New(maxstable.Correlations[0], theta), d.Points(), c.years, rng.Uint64()); err != nil {
+	if d.Values, err = simulate.Fields(family.New(maxstable.Correlations[0], theta), d.Points(), c.years, rng.Uint64()); err != nil {
 		return nil, t, 0, err
 	}
 	for s, series := range d.Values {

@@ -15,9 +15,9 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"spate/internal/analysis"
 	"spate/internal/extremes/gev"
 	"spate/internal/extremes/maxstable"
+	"spate/internal/extremes/simulate"
 )
 
 // network holds the files of an upload, by the names of their fields.
@@ -39,7 +39,7 @@ func (s shape) simulate() (network, error) {
 		stations = fmt.Appendf(stations, "S%d,%.3f,%.3f\n", i, points[i][0], points[i][1])
 		maxima = fmt.Appendf(maxima, ",S%d", i)
 	}
-	fields, err := analysis.SimulateFields(maxstable.Smith{Cov11: 400, Cov12: 120, Cov22: 225}, points, s.years, s.seed)
+	fields, err := simulate.Fields(maxstable.Smith{Cov11: 400, Cov12: 120, Cov22: 225}, points, s.years, s.seed)
 	if err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"spate/internal/dataset"
+	"spate/internal/phrase"
 	"spate/internal/report"
 	"spate/internal/report/chart"
 )
@@ -56,6 +57,6 @@ func fieldsSheet(ctx context.Context, fits []fit, d *dataset.Dataset) (chart.She
 			m.Points(fits[i].Data.Points(), chart.Style{Fill: chart.White, Stroke: chart.Ink, Width: 0.5, Radius: 1.2})
 		})
 	})
-	sheet.Notes = []string{fmt.Sprintf("Every model has the same seed and colour scale. Cells are %s km wide, and dots are the fitted stations.", chart.Number(spacing))}
+	sheet.Notes = []string{fmt.Sprintf("Every model has the same seed and colour scale. Cells are %s km wide, and dots are the fitted stations.", phrase.Number(spacing))}
 	return sheet, nil
 }

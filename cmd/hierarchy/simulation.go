@@ -13,7 +13,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/extremes/gev"
-	"spate/internal/report/chart"
+	"spate/internal/phrase"
 	"spate/internal/study"
 )
 
@@ -56,7 +56,7 @@ func (t *tally) add(f fit, margins []gev.Dist) string {
 		}
 		n := float64(len(margins))
 		t.covered[k], t.width[k] = append(t.covered[k], hits/n), append(t.width[k], width/n)
-		words = append(words, fmt.Sprintf("%s %.0f%% (width %s)", strings.ToLower(q.name), 100*hits/n, chart.Number(width/n)))
+		words = append(words, fmt.Sprintf("%s %.0f%% (width %s)", strings.ToLower(q.name), 100*hits/n, phrase.Number(width/n)))
 	}
 	level, bias := quantities[len(quantities)-1], 0.0
 	for s, truth := range margins {
@@ -116,7 +116,7 @@ func writeCoverage(w io.Writer, models []model, tallies []tally) {
 	for i, t := range tallies {
 		covered, wide := []string{models[i].String()}, []string{models[i].String()}
 		for k := range quantities {
-			covered, wide = append(covered, share(t.covered[k])), append(wide, chart.Number(stat.Mean(t.width[k], nil)))
+			covered, wide = append(covered, share(t.covered[k])), append(wide, phrase.Number(stat.Mean(t.width[k], nil)))
 		}
 		coverage = append(coverage, append(covered, outOf(t.dependenceCovered, t.dependence)))
 		widths = append(widths, append(wide, share(t.bias), outOf(t.converged, t.chained), seconds(t.cpu/time.Duration(t.fits))))

@@ -11,10 +11,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distmv"
 
-	"spate/internal/analysis"
 	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/extremes/maxstable"
+	"spate/internal/extremes/simulate"
 )
 
 // The domain, in km, and the storms are those of the Swiss network, so dependence has its strength.
@@ -72,7 +72,7 @@ func newNetwork(i, stations, years int, together float64) (network, error) {
 	}
 	loc, own, shape := standard.Rand(nil), standard.Rand(nil), standard.Rand(nil)
 	var err error
-	if d.Values, err = analysis.SimulateFields(trueStorms, points, years, rng.Uint64()); err != nil {
+	if d.Values, err = simulate.Fields(trueStorms, points, years, rng.Uint64()); err != nil {
 		return network{}, err
 	}
 	n := network{data: d, seed: rng.Uint64()}

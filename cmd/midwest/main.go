@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"spate/internal/analysis"
-	"spate/internal/report/chart"
+	"spate/internal/phrase"
 	"spate/internal/study"
 )
 
@@ -84,7 +84,7 @@ func (f fit) column(name string) int {
 
 func table(fits []fit) study.Table {
 	interval := func(s analysis.Summary) string {
-		return fmt.Sprintf("%s (%s to %s)", chart.Number(s.Median), chart.Number(s.Lower), chart.Number(s.Upper))
+		return fmt.Sprintf("%s (%s to %s)", phrase.Number(s.Median), phrase.Number(s.Lower), phrase.Number(s.Upper))
 	}
 	t := study.Table{{"Median (95%)"}, {"`range` (km)"}, {"`smooth`"}}
 	for _, h := range distances {

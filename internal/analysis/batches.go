@@ -153,7 +153,7 @@ func (p *plan) engineOf(r recipe) (*engine, error) {
 	}
 	m := &model{dependence: p.candidates[k], margins: p.margins, marginsMode: r.MarginsMode}
 	if p.sites != nil {
-		p.siteFits, m.margins = r.SiteFits, fixedMargins(maximaOf(p.data), p.sites, r.SiteFits)
+		p.siteFits, m.margins = r.SiteFits, fixedMargins(p.data.Maxima(), p.sites, r.SiteFits)
 	}
 	m.likelihood = p.likelihoodOf(m, p.pairs)
 	return p.engineFor(m, r, &tracker{})

@@ -6,6 +6,7 @@ import (
 
 	"spate/internal/abc"
 	"spate/internal/chain"
+	"spate/internal/seq"
 )
 
 // A result keeps the traces of so many quantities, each of so many chains and about so many steps.
@@ -57,17 +58,10 @@ func describeChains(quantities []ChainQuantity, values [][][]float64) *Chains {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(quantities[b].RHat, quantities[a].RHat) })
 	for _, k := range order[:min(len(order), tracedQuantities)] {
 		for _, trace := range chain.Column(values[:min(len(values), tracedChains)], k) {
-			quantities[k].Traces = append(quantities[k].Traces, every(c.Stride, trace[:steps]))
+			quantities[k].Traces = append(quantities[k].Traces, seq.Every(c.Stride, trace[:steps]))
 		}
 	}
 	return c
-}
-
-func every[T any](stride int, all []T) (some []T) {
-	for i := 0; i < len(all); i += stride {
-		some = append(some, all[i])
-	}
-	return some
 }
 
 // free returns the positions of the free parameters among all of them.
@@ -91,7 +85,7 @@ func (m *model) describeChains(chains [][][]float64) *Chains {
 	for c, steps := range chains {
 		for _, x := range steps {
 			if theta := m.theta(x); theta != nil {
-				values[c] = append(values[c], pick(theta, free))
+				values[c] = append(values[c], seq.Pick(theta, free))
 			}
 		}
 	}
@@ -108,6 +102,6 @@ func (c *Chains) name(parameters []Parameter) {
 // pool returns chains as one sample of equal weights, thinned as far as loses next to nothing.
 func pool(chains [][][]float64, ess float64) abc.Sample {
 	all := slices.Concat(chains...)
-	draws := every(max(1, len(all)/max(normalDrawCount, 4*int(ess))), all)
+	draws := seq.Every(max(1, len(all)/max(normalDrawCount, 4*int(ess))), all)
 	return abc.Sample{Draws: draws, Weights: slices.Repeat([]float64{1 / float64(len(draws))}, len(draws)), ESS: ess}
 }

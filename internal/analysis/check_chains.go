@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"spate/internal/chain"
+	"spate/internal/phrase"
 )
 
 // chains judges the convergence of the Markov chains, if there are any.
@@ -36,9 +37,9 @@ func (c *checker) chains() {
 	}
 	switch rHat, ess := chains.Worst(); {
 	case len(apart) > 0:
-		c.fail(CheckChains, title, remedy, "The chains have not converged: they disagree on %s (R-hat is up to %.2f, and should be under %.2f), so the intervals are not to be used.", someOf("parameter", apart), rHat, chain.MaxRHat)
+		c.fail(CheckChains, title, remedy, "The chains have not converged: they disagree on %s (R-hat is up to %.2f, and should be under %.2f), so the intervals are not to be used.", phrase.SomeOf("parameter", apart), rHat, chain.MaxRHat)
 	case len(slow) > 0:
-		c.fail(CheckChains, title, remedy, "The chains agree, but stopped with an effective size as low as %.0f for %s, short of %.0f, so the ends of intervals are rough.", math.Floor(ess), someOf("parameter", slow), enough)
+		c.fail(CheckChains, title, remedy, "The chains agree, but stopped with an effective size as low as %.0f for %s, short of %.0f, so the ends of intervals are rough.", math.Floor(ess), phrase.SomeOf("parameter", slow), enough)
 	case leastLevel < float64(spec.ESS):
 		c.fail(CheckChains, title, remedy, "The chains agree, but stopped with an effective size as low as %.0f for a station's %d-year level, short of %d, so the ends of intervals are rough.", math.Floor(leastLevel), judgedPeriod, spec.ESS)
 	case spec.Margins == LatentMargins:

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
+	"spate/internal/dataset"
 	"spate/internal/extremes/extcoef"
 	"spate/internal/extremes/pairwise"
 )
@@ -49,7 +51,7 @@ func newDependenceStatistics(points []orb.Point, u [][]float64, pairs []pairwise
 				set.years++
 			}
 		}
-		if set.years < minYears {
+		if set.years < dataset.MinYears {
 			return sets
 		}
 		return append(sets, set)
@@ -58,7 +60,7 @@ func newDependenceStatistics(points []orb.Point, u [][]float64, pairs []pairwise
 	for _, p := range pairs {
 		twos = add(twos, p.I, p.J, p.J)
 	}
-	rng, seen := abc.Stream(seed, checkRound, 0), map[[3]int]bool{}
+	rng, seen := abc.Stream(seed, stream.Check, 0), map[[3]int]bool{}
 	for range 20_000 {
 		// Half the triplets start from a pair that the fit used, which in a large network is often a near one.
 		t := [3]int{rng.IntN(len(points)), rng.IntN(len(points)), rng.IntN(len(points))}

@@ -11,9 +11,11 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/extremes/block"
 	"spate/internal/extremes/gev"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 )
 
 // holdOut takes from the data the stations that are to be predicted instead of fitted.
@@ -33,14 +35,14 @@ func (p *plan) holdOut() error {
 	if len(d.Stations)-want < 2 {
 		return fault.Inputf(field, "%s: holding out %d of %d stations leaves fewer than two to fit. Hold out fewer; a fifth is usual.", field, want, len(d.Stations))
 	}
-	for _, s := range abc.Stream(p.spec.Seed, holdOutRound, 0).Perm(len(d.Stations)) {
+	for _, s := range abc.Stream(p.spec.Seed, stream.HoldOut, 0).Perm(len(d.Stations)) {
 		if len(out) < want && !slices.Contains(out, s) {
 			out = append(out, s)
 		}
 	}
 	slices.Sort(out)
-	p.whole, p.heldOut, p.data = d, out, withoutStations(d, out)
-	p.data.Notes = append(slices.Clone(d.Notes), fmt.Sprintf("This run holds out %s, to test its predictions.", allOf("station", idsOf(d, out))))
+	p.whole, p.heldOut, p.data = d, out, d.WithoutStations(out)
+	p.data.Notes = append(slices.Clone(d.Notes), fmt.Sprintf("This run holds out %s, to test its predictions.", phrase.AllOf("station", d.IDs(out))))
 	return nil
 }
 
@@ -52,8 +54,8 @@ type prediction struct {
 }
 
 func (c *checker) heldOut(ctx context.Context) error {
-	r, d := c.result, stationsOf(c.plan.whole, c.plan.heldOut)
-	observed := &prediction{values: maximaOf(d)}
+	r, d := c.result, c.plan.whole.OfStations(c.plan.heldOut)
+	observed := &prediction{values: d.Maxima()}
 	points := make([]orb.Point, len(d.Stations))
 	places := make([][]place, len(d.Stations))
 	m, v, longitude := r.margins(), variablesOf(d), longitudeOf(r.Data)
@@ -69,7 +71,7 @@ func (c *checker) heldOut(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	err = r.replicate(ctx, heldOutCheckRound, len(replicates), points, block.PatternOf(d.Values), func(i, draw int, z [][]float64) {
+	err = r.replicate(ctx, stream.HeldOutCheck, len(replicates), points, block.PatternOf(d.Values), func(i, draw int, z [][]float64) {
 		p := &prediction{values: z, logDensity: make([][]float64, len(z))}
 		for s := range z {
 			for t, u := range z[s] {
@@ -110,7 +112,7 @@ func (c *checker) judgeHeldOut(observed *prediction, replicates []*prediction) {
 	judge := func(stations []int) (Envelope, []float64, ensemble) {
 		sorted := func(p *prediction) []float64 {
 			v := yearlyMaxima(p.values, stations)
-			floats.Scale(signOf(h.Data), v)
+			floats.Scale(h.Data.Sign(), v)
 			slices.Sort(v)
 			return v
 		}
@@ -147,7 +149,7 @@ func (c *checker) judgeHeldOut(observed *prediction, replicates []*prediction) {
 		if c.result.Latent == nil {
 			remedy = "Add terms to the surfaces or use " + latentOffer + ", or else expect the same at ungauged places."
 		}
-		c.fail(CheckHeldOut, title, remedy, "The predictions miss held-out %s.", someOf("station", missed))
+		c.fail(CheckHeldOut, title, remedy, "The predictions miss held-out %s.", phrase.SomeOf("station", missed))
 	case h.Group.P <= heldOutAlarm:
 		c.fail(CheckHeldOut, title, "Try another dependence model, or add terms to the surfaces.", "The predictions miss the yearly extreme over the held-out stations.")
 	case min(least, h.Group.P) < 0.1:

@@ -8,8 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/extremes/surface"
+	"spate/internal/phrase"
 	"spate/internal/weighted"
 )
 
@@ -31,7 +33,7 @@ func (c *checker) newMarginStatistics(u [][]float64) *marginStatistics {
 	st := &marginStatistics{}
 	var count float64
 	for _, series := range u {
-		count += float64(len(withoutGaps(series)))
+		count += float64(len(dataset.WithoutGaps(series)))
 	}
 	for _, x := range floats.Span(make([]float64, 24), -math.Log(math.Log(count+1)), gev.GumbelLevel(count+1)) {
 		st.chances = append(st.chances, math.Exp(-math.Exp(-x)))
@@ -46,7 +48,7 @@ func (c *checker) newMarginStatistics(u [][]float64) *marginStatistics {
 			pattern := make([]float64, 2*len(u))
 			for s := range u {
 				row, dist := m.Row(k, s, m.Years/2), m.At(fit, s, m.Years/2)
-				slope := m.Designs[k].Rows[row][j] * math.Sqrt(float64(len(withoutGaps(u[s]))))
+				slope := m.Designs[k].Rows[row][j] * math.Sqrt(float64(len(dataset.WithoutGaps(u[s]))))
 				if m.Designs[k].Log {
 					slope *= m.Designs[k].Value(row, m.Split(fit)[k])
 				}
@@ -139,7 +141,7 @@ func (c *checker) judgeStations(observed *fingerprint, replicates []*fingerprint
 	n := len(r.Data.Stations)
 	var missed []int
 	for s := range n {
-		check := StationCheck{Shift: signOf(r.Data) * z[s], Spread: z[n+s]}
+		check := StationCheck{Shift: r.Data.Sign() * z[s], Spread: z[n+s]}
 		if check.Missed = chance(check.size(), greatest) <= alarm; check.Missed {
 			missed = append(missed, s)
 		}
@@ -168,7 +170,7 @@ func (c *checker) judgeStations(observed *fingerprint, replicates []*fingerprint
 	}
 	slices.SortStableFunc(missed, func(a, b int) int { return cmp.Compare(r.Checks.Stations[b].size(), r.Checks.Stations[a].size()) })
 	c.fail(CheckStations, title, remedy,
-		"The %s miss %s by more than chance allows, so levels there are off, and intervals at any one place are too narrow.", subject, someOf("station", idsOf(r.Data, missed)))
+		"The %s miss %s by more than chance allows, so levels there are off, and intervals at any one place are too narrow.", subject, phrase.SomeOf("station", r.Data.IDs(missed)))
 }
 
 // missingTerm returns a station column that the location lacks and that the stations' shifts follow

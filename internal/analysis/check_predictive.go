@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"spate/internal/analysis/stream"
 	"spate/internal/extremes/block"
 )
 
@@ -34,7 +35,7 @@ func (c *checker) predictive(ctx context.Context) error {
 		return f
 	}
 	observed, replicates := take(u), make([]*fingerprint, replicateCount)
-	err := r.replicate(ctx, checkRound, len(replicates), r.Data.Points(), block.PatternOf(u), func(i, _ int, z [][]float64) { replicates[i] = take(z) })
+	err := r.replicate(ctx, stream.Check, len(replicates), r.Data.Points(), block.PatternOf(u), func(i, _ int, z [][]float64) { replicates[i] = take(z) })
 	if err != nil {
 		return err
 	}

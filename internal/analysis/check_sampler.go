@@ -8,6 +8,7 @@ import (
 
 	"spate/internal/abc"
 	"spate/internal/extremes/maxstable"
+	"spate/internal/phrase"
 	"spate/internal/weighted"
 )
 
@@ -104,9 +105,9 @@ func (c *checker) tolerance(s *sampled) {
 	}
 	switch {
 	case len(coarse) > 0:
-		c.fail(CheckTolerance, title, "Run again with the linear adjustment, a smaller share kept or fewer free parameters.", "The posterior of %s changes when it is adjusted for the gap between the simulations and the data, so without that it is too coarse.", someOf("parameter", coarse))
+		c.fail(CheckTolerance, title, "Run again with the linear adjustment, a smaller share kept or fewer free parameters.", "The posterior of %s changes when it is adjusted for the gap between the simulations and the data, so without that it is too coarse.", phrase.SomeOf("parameter", coarse))
 	case len(moved) > 0:
-		c.fail(CheckTolerance, title, "Run again with a smaller share kept.", "The posterior of %s changes when only the nearer half of the simulations is kept, so the approximation is too coarse.", someOf("parameter", moved))
+		c.fail(CheckTolerance, title, "Run again with a smaller share kept.", "The posterior of %s changes when only the nearer half of the simulations is kept, so the approximation is too coarse.", phrase.SomeOf("parameter", moved))
 	default:
 		c.pass(CheckTolerance, title, "Keeping only the nearer half of the simulations changes no interval much.")
 	}
@@ -161,7 +162,7 @@ func (c *checker) coverage(s *sampled) {
 		c.pass(CheckCoverage, title, "When simulations near the data are taken for the data, their true parameters fall evenly within their posteriors.")
 		return
 	}
-	c.fail(CheckCoverage, title, "Run again with a smaller share kept, or compare with the other ABC method.", "On simulations near the data, the intervals for %s do not cover the truth as often as they claim.", someOf("parameter", failed))
+	c.fail(CheckCoverage, title, "Run again with a smaller share kept, or compare with the other ABC method.", "On simulations near the data, the intervals for %s do not cover the truth as often as they claim.", phrase.SomeOf("parameter", failed))
 }
 
 func (c *checker) summaries(s *sampled) {
@@ -200,10 +201,10 @@ func summariesNamed(names []string) string {
 		}
 	}
 	if groups != nil {
-		lists = append(lists, someOf("triplet group", groups))
+		lists = append(lists, phrase.SomeOf("triplet group", groups))
 	}
 	if parameters != nil {
-		lists = append(lists, someOf("parameter", parameters))
+		lists = append(lists, phrase.SomeOf("parameter", parameters))
 	}
 	return strings.Join(lists, " and for ")
 }
@@ -250,9 +251,9 @@ func (c *checker) priors() {
 	}
 	switch {
 	case len(presses) > 0:
-		c.fail(CheckPriors, title, "Widen the prior or, if the bound is the model's own, try another model.", "The posterior of %s presses on a bound of its prior, so the data would go further.", someOf("parameter", presses))
+		c.fail(CheckPriors, title, "Widen the prior or, if the bound is the model's own, try another model.", "The posterior of %s presses on a bound of its prior, so the data would go further.", phrase.SomeOf("parameter", presses))
 	case len(repeats) > 0:
-		c.fail(CheckPriors, title, "Make sure that the prior says what you believe.", "The posterior of %s only repeats its prior: the data add nothing to it.", someOf("parameter", repeats))
+		c.fail(CheckPriors, title, "Make sure that the prior says what you believe.", "The posterior of %s only repeats its prior: the data add nothing to it.", phrase.SomeOf("parameter", repeats))
 	case len(r.Checks.Priors) > 0:
 		c.pass(CheckPriors, title, "The data have moved each parameter from its prior, and none presses on a bound.")
 	}

@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/dataset"
 	"spate/internal/extremes/pairwise"
+	"spate/internal/phrase"
 	"spate/internal/weighted"
 )
 
@@ -30,7 +32,7 @@ func (c *checker) spread(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	scores, err := e.simulate(ctx, abc.Batch{Round: pilotRound, Parameters: slices.Repeat([][]float64{m.fit.X}, spreadSize)})
+	scores, err := e.simulate(ctx, abc.Batch{Round: stream.Pilot, Parameters: slices.Repeat([][]float64{m.fit.X}, spreadSize)})
 	if scores = slices.DeleteFunc(scores, func(s []float64) bool { return s == nil }); err != nil || len(scores) < 2 {
 		return err
 	}
@@ -70,9 +72,9 @@ func (c *checker) spread(ctx context.Context) error {
 	case len(wider) == 0:
 		c.pass(CheckSpread, title, "The data vary from year to year no more than the model expects, within what the record can tell.")
 	case !r.Spec.Simulates():
-		c.fail(CheckSpread, title, "Try another dependence model, as this is a sign of a poor fit.", "The data vary more from year to year than the model expects: sandwich errors for %s are up to %.1f times what it implies.", someOf("parameter", wider), worst)
+		c.fail(CheckSpread, title, "Try another dependence model, as this is a sign of a poor fit.", "The data vary more from year to year than the model expects: sandwich errors for %s are up to %.1f times what it implies.", phrase.SomeOf("parameter", wider), worst)
 	default:
-		c.fail(CheckSpread, title, "Prefer the wider interval, and try another dependence model.", "The data vary more from year to year than the model expects: sandwich intervals for %s are up to %.1f times as wide as the posterior's.", someOf("parameter", wider), worst)
+		c.fail(CheckSpread, title, "Prefer the wider interval, and try another dependence model.", "The data vary more from year to year than the model expects: sandwich intervals for %s are up to %.1f times as wide as the posterior's.", phrase.SomeOf("parameter", wider), worst)
 	}
 	return nil
 }

@@ -10,7 +10,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"spate/internal/abc/composite"
+	"spate/internal/analysis/stream"
 	"spate/internal/fault"
+	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 const (
@@ -48,9 +51,9 @@ func (p *plan) sampleComposite(ctx context.Context, m *model, progress *tracker)
 		TargetESS: float64(p.spec.ESS), MaxEvaluations: p.spec.mostEvaluations(),
 		Quantities: func(x []float64) []float64 {
 			x, _ = ridge.bend(x)
-			return pick(m.theta(x), m.free())
+			return seq.Pick(m.theta(x), m.free())
 		},
-		Seed: p.spec.Seed, FirstRound: samplerRound, Threads: p.spec.Threads,
+		Seed: p.spec.Seed, FirstRound: stream.Sampler, Threads: p.spec.Threads,
 	}
 	if p.spec.Sampler != MCMCSampler {
 		sampler.Blocks = m.blocks()
@@ -81,7 +84,7 @@ func (p *plan) admitComposite(m *model) error {
 	adjusts := method != CompositeUnadjusted
 	switch edges := m.dependence.atEdge(dependence); {
 	case len(edges) > 0:
-		return fault.Inputf("method", "method: %s works from the peak of the pairwise likelihood, which here lies at the edge of what is possible for %s. Hold that fixed, choose another dependence model, or use ABC-cs.", method, someOf("parameter", edges))
+		return fault.Inputf("method", "method: %s works from the peak of the pairwise likelihood, which here lies at the edge of what is possible for %s. Hold that fixed, choose another dependence model, or use ABC-cs.", method, phrase.SomeOf("parameter", edges))
 	case !m.fit.Converged:
 		return fault.Inputf("method", "method: %s works from the peak of the pairwise likelihood, and the search for that did not converge. Use fewer terms, fix a parameter, or use ABC-cs.", method)
 	case adjusts && years < float64(n+2):
@@ -197,7 +200,7 @@ func (p *plan) likelihoodAlong(m *model, r ridge) composite.Likelihood {
 					pulled.MulVec(jacobian.T(), mat.NewVecDense(len(score), score))
 					score = pulled.RawVector().Data
 				}
-				scores[t] = pick(score, block)
+				scores[t] = seq.Pick(score, block)
 			}
 			return value, scores, err
 		},

@@ -39,10 +39,10 @@ type Pair struct {
 // Describe fits each station alone, and estimates the extremal coefficient of each pair that
 // shares at least five years.
 func Describe(d *dataset.Dataset) *Overview {
-	maxima, sign := maximaOf(d), signOf(d)
+	maxima, sign := d.Maxima(), d.Sign()
 	o := &Overview{Data: d, Fits: make([]SiteFit, len(d.Stations)), Pairs: pairsOf(d, maxima)}
 	for s := range d.Stations {
-		values := withoutGaps(maxima[s])
+		values := dataset.WithoutGaps(maxima[s])
 		dist, _, err := gev.Fit(values)
 		if err != nil {
 			o.Fits[s] = SiteFit{Years: len(values), Reason: err.Error()}
@@ -67,12 +67,12 @@ func pairsOf(d *dataset.Dataset, values [][]float64) []Pair {
 	if SomePairsListed(d) {
 		estimator := extcoef.NewEstimator(values)
 		for _, p := range pairwise.Choose(points, values, maxListedPairs/len(points)) {
-			if e, ok := estimator.Pair(p.I, p.J); ok && e.Years >= minYears {
+			if e, ok := estimator.Pair(p.I, p.J); ok && e.Years >= dataset.MinYears {
 				estimates = append(estimates, e)
 			}
 		}
 	} else {
-		estimates = extcoef.Pairs(values, minYears)
+		estimates = extcoef.Pairs(values, dataset.MinYears)
 	}
 	pairs := make([]Pair, len(estimates))
 	for i, e := range estimates {

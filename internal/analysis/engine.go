@@ -6,9 +6,11 @@ import (
 
 	"spate/internal/abc"
 	"spate/internal/extremes/block"
+	"spate/internal/extremes/simulate"
 	"spate/internal/fault"
 	"spate/internal/kernel"
 	"spate/internal/parallel"
+	"spate/internal/seq"
 )
 
 // engine simulates data sets from a model and summarises them, on all cores.
@@ -25,14 +27,14 @@ type engine struct {
 	leader *engine
 
 	summariser   *summariser
-	newSimulator func() fieldSimulator
+	newSimulator func() simulate.Simulator
 	workers      []*worker
 }
 
 // worker is the scratch memory of one goroutine.
 type worker struct {
 	*summariser
-	simulate fieldSimulator
+	simulate simulate.Simulator
 	block    *block.Block
 	rng      kernel.Rand
 }
@@ -51,7 +53,7 @@ func (p *plan) engineFor(m *model, r recipe, progress *tracker) (*engine, error)
 	dependence, reference := m.split(r.Anchor)
 	var form block.Form
 	var err error
-	if e.newSimulator, form, err = fieldSimulators(m.dependence.model(dependence), p.data.Points(), e.pattern); err != nil {
+	if e.newSimulator, form, err = simulate.For(m.dependence.model(dependence), p.data.Points(), e.pattern); err != nil {
 		return nil, err
 	}
 	if r.Method == ABCCoefficient {
@@ -76,7 +78,7 @@ func (p *plan) engineFor(m *model, r recipe, progress *tracker) (*engine, error)
 	case r.Method == cheapMethod && len(reference) > 0:
 		s.summary = marginsSummary(margins)
 	case r.Method == cheapMethod:
-		s.summary, err = p.newScoreSummary(p.likelihoodOf(m, thinned(p.pairs, cheapPairs*len(u))), e.pattern, form, margins, dependence, u)
+		s.summary, err = p.newScoreSummary(p.likelihoodOf(m, seq.Thin(p.pairs, cheapPairs*len(u))), e.pattern, form, margins, dependence, u)
 	default:
 		s.summary, err = p.newScoreSummary(m.likelihood, e.pattern, form, margins, dependence, u)
 	}

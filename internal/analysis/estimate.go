@@ -11,6 +11,7 @@ import (
 	"spate/internal/extremes/pairwise"
 	"spate/internal/extremes/surface"
 	"spate/internal/parallel"
+	"spate/internal/seq"
 )
 
 const (
@@ -89,14 +90,14 @@ func (p *plan) roughMargins() (m model, seconds float64, err error) {
 			seconds += float64(len(p.sites)) * time.Since(start).Seconds()
 		}
 	}
-	return model{margins: fixedMargins(maximaOf(p.data), p.sites, fits)}, seconds, nil
+	return model{margins: fixedMargins(p.data.Maxima(), p.sites, fits)}, seconds, nil
 }
 
 // roughFits returns the candidates, best first, with the margins of m and the dependence that suits
 // a few stations. Of each fit, only the coordinates are set.
 func (p *plan) roughFits(ctx context.Context, m model) ([]*model, error) {
 	stations := p.roughStations()
-	points, values := pick(p.data.Points(), stations), pick(m.margins.gumbelScale(m.marginsMode), stations)
+	points, values := seq.Pick(p.data.Points(), stations), seq.Pick(m.margins.gumbelScale(m.marginsMode), stations)
 	few := *p
 	few.pairs = pairwise.Choose(points, values, roughPartners)
 	models, err := few.fitCandidates(ctx, gumbelMargins(values))
@@ -127,7 +128,7 @@ func (p *plan) roughStations() []int {
 	pairs := slices.DeleteFunc(slices.Clone(p.pairs), func(pair pairwise.Pair) bool { return 2*shared(pair) < most })
 	slices.SortStableFunc(pairs, func(a, b pairwise.Pair) int { return cmp.Compare(a.Distance(), b.Distance()) })
 	var stations []int
-	for _, pair := range thinned(pairs[:min(len(pairs), len(p.data.Stations))], max(roughPairs, roughValues/(2*most))) {
+	for _, pair := range seq.Thin(pairs[:min(len(pairs), len(p.data.Stations))], max(roughPairs, roughValues/(2*most))) {
 		stations = append(stations, pair.I, pair.J)
 	}
 	slices.Sort(stations)
@@ -141,13 +142,4 @@ func gumbelMargins(values [][]float64) *margins {
 		m.Designs[k].Rows, m.Designs[k].Offset = make([][]float64, len(values)), slices.Repeat([]float64{offset}, len(values))
 	}
 	return m
-}
-
-// thinned returns at most n pairs, spread evenly through the list.
-func thinned(pairs []pairwise.Pair, n int) []pairwise.Pair {
-	some := make([]pairwise.Pair, min(n, len(pairs)))
-	for i := range some {
-		some[i] = pairs[i*len(pairs)/len(some)]
-	}
-	return some
 }

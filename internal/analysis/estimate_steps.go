@@ -6,10 +6,12 @@ import (
 	"time"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/extremes/block"
 	"spate/internal/extremes/latent"
 	"spate/internal/extremes/pairwise"
 	"spate/internal/kernel"
+	"spate/internal/seq"
 )
 
 const (
@@ -42,7 +44,7 @@ func (p *plan) fitSeconds(ctx context.Context, models []*model) (seconds float64
 
 // likelihoodSeconds returns the time of one likelihood with its gradient.
 func (p *plan) likelihoodSeconds(ctx context.Context, m *model) (seconds float64, err error) {
-	some := thinned(p.pairs, timedPairs)
+	some := seq.Thin(p.pairs, timedPairs)
 	value := func(pairs []pairwise.Pair) float64 {
 		l := p.likelihoodOf(m, pairs)
 		return fastest(3, func() {
@@ -130,7 +132,7 @@ func (e *engine) drawSeconds(x []float64) (field, summary float64) {
 	model, lane := e.model.dependence.model(dependence), 0
 	field = fastest(kernel.Lanes, func() {
 		// Every lane has the same field, since the fastest of several different ones would be too fast.
-		w.rng.Seed(e.spec.Seed, pilotRound, 0)
+		w.rng.Seed(e.spec.Seed, stream.Pilot, 0)
 		_ = w.simulate(&w.rng, model, w.block, lane) // A draw that is refused costs the sampler its time too.
 		lane++
 	})

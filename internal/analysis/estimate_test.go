@@ -38,7 +38,7 @@ func TestAForecastRefusesWhatARunWould(t *testing.T) {
 }
 
 func TestTheExpectedSimulationsAreWithinAFactorOfTwo(t *testing.T) {
-	d := stationsOf(simulatedSample(t), []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11})
+	d := simulatedSample(t).OfStations([]int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11})
 	for _, settings := range []string{"ess=300", "ess=600 keep=0.3", "simulations=3000", "ess=300 sampler=rejection", "ess=300 sampler=smc", "ess=300 method=synthetic"} {
 		r := run(t, d, "dependence=smith checks=none "+settings)
 		ratio := expectedSimulations(r.Spec, "smith", len(r.Parameters)) / float64(r.Simulations)
@@ -50,7 +50,7 @@ func TestTheExpectedSimulationsAreWithinAFactorOfTwo(t *testing.T) {
 
 func TestSampledTripletsAreNoted(t *testing.T) {
 	d := network(t, "swiss-rain")
-	d = stationsOf(d, []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24})
+	d = d.OfStations([]int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24})
 	for pairs, want := range map[string]bool{"4": true, "all": false, "auto": false} {
 		r := run(t, d, "dependence=smith method=abc-ec simulations=2000 checks=none pairs="+pairs)
 		if notes := strings.Join(r.Data.Notes, " "); strings.Contains(notes, "2000 of the 2300 triplets") != want {

@@ -13,9 +13,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/dataset"
 	"spate/internal/extremes/block"
 	"spate/internal/extremes/maxstable"
+	"spate/internal/extremes/simulate"
 	"spate/internal/fault"
 	"spate/internal/kernel"
 	"spate/internal/parallel"
@@ -55,7 +57,7 @@ func ChooseFamily(ctx context.Context, d *dataset.Dataset, spec Spec) (*FamilyCh
 			return nil, err
 		}
 	}
-	values := maximaOf(p.data)
+	values := p.data.Maxima()
 	summarise := p.familySummaries(values)
 	observed := summarise(values)
 	tooLittle := fault.Inputf("", "Too few stations share five years or more for the dependence models to be told apart. Add stations or years.")
@@ -84,7 +86,7 @@ func (p *plan) simulateFamilies(ctx context.Context, pattern *block.Pattern, sum
 	draws := max(minFamilyDraws, min(maxFamilyDraws, minFamilyDraws*maxFamilyWork/2/(len(points)*len(points)*pattern.Years())))
 	table := make([]abc.Labelled, families*draws)
 	for f, d := range p.candidates {
-		newSimulator, _, err := fieldSimulators(d.model(d.starts()[0]), points, pattern)
+		newSimulator, _, err := simulate.For(d.model(d.starts()[0]), points, pattern)
 		if err != nil {
 			return nil, err
 		}
@@ -94,8 +96,8 @@ func (p *plan) simulateFamilies(ctx context.Context, pattern *block.Pattern, sum
 				workers[id] = &worker{simulate: newSimulator(), block: block.New(pattern)}
 			}
 			w, i, lane := workers[id], draw*families+f, draw%kernel.Lanes
-			w.rng.Seed(p.spec.Seed, familyFieldRound, uint64(i))
-			if w.simulate(&w.rng, d.drawModel(abc.Stream(p.spec.Seed, familyPriorRound, i)), w.block, lane) == nil {
+			w.rng.Seed(p.spec.Seed, stream.FamilyFields, uint64(i))
+			if w.simulate(&w.rng, d.drawModel(abc.Stream(p.spec.Seed, stream.FamilyPriors, i)), w.block, lane) == nil {
 				table[i] = abc.Labelled{Model: f, Summary: summarise(w.block.Lane(lane))}
 			}
 			return nil

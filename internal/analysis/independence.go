@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/fault"
 	"spate/internal/newton"
@@ -29,7 +30,7 @@ func (m *margins) start() ([]float64, error) {
 	n := len(m.values)
 	locs, scales := make([]float64, n), make([]float64, n)
 	for s, series := range m.values {
-		values := withoutGaps(series)
+		values := dataset.WithoutGaps(series)
 		locs[s] = values[0]
 		if len(values) >= 4 {
 			d := gev.SampleLMoments(values).WithShape(0)

@@ -9,12 +9,13 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"spate/internal/extremes/maxstable"
+	"spate/internal/extremes/simulate"
 )
 
 // The maximum of n independent Gumbel values is Gumbel again, moved up by log n.
 func TestIndependentFieldsEvenAtOnePlace(t *testing.T) {
 	const n, years, euler = 5, 20_000, 0.5772156649
-	z, err := SimulateFields(maxstable.Independent{}, make([]orb.Point, n), years, 1)
+	z, err := simulate.Fields(maxstable.Independent{}, make([]orb.Point, n), years, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -15,6 +15,8 @@ import (
 	"spate/internal/extremes/latent"
 	"spate/internal/extremes/pairwise"
 	"spate/internal/fault"
+	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 const (
@@ -56,7 +58,7 @@ func (h *hierarchical) describe(posterior *latent.Posterior, r *Result) {
 		r.ESS = min(r.ESS, q.ESS)
 	}
 	all := slices.Concat(posterior.Draws...)
-	draws := every(max(1, len(all)/max(normalDrawCount, 2*int(r.ESS))), all)
+	draws := seq.Every(max(1, len(all)/max(normalDrawCount, 2*int(r.ESS))), all)
 	r.Weights, r.Latent = slices.Repeat([]float64{1 / float64(len(draws))}, len(draws)), &Latent{}
 	for f := range m.processes {
 		field := LatentField{Kind: [3]Kind{Location, Scale, Shape}[f]}
@@ -86,7 +88,7 @@ func (h *hierarchical) describe(posterior *latent.Posterior, r *Result) {
 	for _, hyper := range hyperparameters(m.processes) {
 		r.Parameters = append(r.Parameters, hyper.describe(r, len(r.Parameters)))
 	}
-	r.Chains.name(pick(r.Parameters, h.judged()))
+	r.Chains.name(seq.Pick(r.Parameters, h.judged()))
 }
 
 // describe returns the parameter whose draws are column j of a result's.
@@ -140,7 +142,7 @@ func (h *hierarchical) quantities() func(latent.Draw) []float64 {
 	}
 	return func(d latent.Draw) []float64 {
 		theta := h.theta(d)
-		values := pick(theta, judged)
+		values := seq.Pick(theta, judged)
 		for s := range rows {
 			var at [3]float64
 			coefficients := theta[len(h.model.dependence.parameters):]
@@ -170,7 +172,7 @@ func (h *hierarchical) warnOfLatent() {
 	x, _ := h.ridge.bend(h.peak.Phi[:h.Dependence])
 	switch edges := h.model.dependence.atEdge(x); {
 	case len(edges) > 0:
-		p.warnf("The pairwise likelihood is greatest at the edge of what is possible for %s, so the intervals of the dependence are rough. Hold that fixed, or choose another dependence model.", someOf("parameter", edges))
+		p.warnf("The pairwise likelihood is greatest at the edge of what is possible for %s, so the intervals of the dependence are rough. Hold that fixed, or choose another dependence model.", phrase.SomeOf("parameter", edges))
 	case !h.peak.Converged:
 		p.warnf("The search for the peak of the pairwise likelihood did not converge, and the width of the intervals is worked out there. Leave out stations with short or odd records, or compare with at-site margins.")
 	}

@@ -17,7 +17,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/parallel"
+	"spate/internal/seq"
 )
 
 // shift is what the latent fields add to the linear predictors at one place, by [Kind].
@@ -68,7 +70,7 @@ func (r *Result) newKriging(draws []int) *kriging {
 	}
 	for _, f := range r.Latent.Fields {
 		// The deviates are evenly spread quantiles, since every place would share a sample's error.
-		ranks := abc.Stream(r.Spec.Seed, krigingRound, int(f.Kind)).Perm(len(draws))
+		ranks := abc.Stream(r.Spec.Seed, stream.Kriging, int(f.Kind)).Perm(len(draws))
 		for i, draw := range draws {
 			g := &k.ranges[slices.IndexFunc(k.ranges, func(g krigingRange) bool { return g.length == f.Range[draw] })]
 			z := distuv.UnitNormal.Quantile((float64(ranks[i]) + 0.5) / float64(len(draws)))
@@ -82,7 +84,7 @@ func (r *Result) newKriging(draws []int) *kriging {
 func (l *Latent) ranges(draws []int) []float64 {
 	var all []float64
 	for _, f := range l.Fields {
-		all = append(all, pick(f.Range, draws)...)
+		all = append(all, seq.Pick(f.Range, draws)...)
 	}
 	slices.Sort(all)
 	return slices.Compact(all)
@@ -176,15 +178,7 @@ func (k *kriging) between(p orb.Point, shifts []shift) {
 
 // lazyKriging returns the kriging of all the draws, which is set up when it is first needed.
 func (r *Result) lazyKriging() func() *kriging {
-	return sync.OnceValue(func() *kriging { return r.newKriging(r.everyDraw()) })
-}
-
-func (r *Result) everyDraw() []int {
-	draws := make([]int, len(r.Draws))
-	for i := range draws {
-		draws[i] = i
-	}
-	return draws
+	return sync.OnceValue(func() *kriging { return r.newKriging(seq.Indices(len(r.Draws))) })
 }
 
 var errLatentFactor = errors.New("the correlations of the latent fields are not positive definite")
@@ -218,7 +212,7 @@ func (r *Result) jointShifts(ctx context.Context, points []orb.Point, draws []in
 		return shifts, nil
 	}
 	// With the stations first, the factor's later rows take whitened values and fresh deviates to the conditional law.
-	all, n, ranges := slices.Concat(stations, pick(points, ungauged)), len(stations), r.Latent.ranges(draws)
+	all, n, ranges := slices.Concat(stations, seq.Pick(points, ungauged)), len(stations), r.Latent.ranges(draws)
 	err := parallel.For(ctx, r.Spec.Threads, len(ranges), func(_, g int) error {
 		factor, ok := correlationFactor(all, ranges[g])
 		if !ok {
@@ -232,7 +226,7 @@ func (r *Result) jointShifts(ctx context.Context, points []orb.Point, draws []in
 				}
 				copy(z, r.Latent.own(f, draw))
 				whiten(factor, z[:n])
-				rng := abc.Stream(r.Spec.Seed, jointFieldRound, len(shift{})*draw+int(f.Kind))
+				rng := abc.Stream(r.Spec.Seed, stream.JointFields, len(shift{})*draw+int(f.Kind))
 				for j, i := range ungauged {
 					row := n + j
 					z[row] = math.Sqrt(f.Sill[draw]) * rng.NormFloat64()

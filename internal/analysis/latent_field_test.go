@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"spate/internal/dataset"
+	"spate/internal/seq"
 )
 
 // A known posterior: the location is 50 plus a field with the same values in every draw.
@@ -131,7 +132,7 @@ func TestLatentFieldsAreDrawnJointly(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	distsOf, err := r.jointDists(t.Context(), places, r.everyDraw())
+	distsOf, err := r.jointDists(t.Context(), places, seq.Indices(len(r.Draws)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -174,7 +175,7 @@ func TestTheScaleFollowsTheLocationEverywhere(t *testing.T) {
 		Coupling: slices.Repeat([]float64{coupling}, n), Values: slices.Repeat([][]float64{values}, n),
 	})
 	points := []orb.Point{knownGauges[0], {3, 8}, {40, 40}}
-	joint, err := r.jointShifts(t.Context(), points, r.everyDraw())
+	joint, err := r.jointShifts(t.Context(), points, seq.Indices(len(r.Draws)))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -7,8 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"spate/internal/dataset"
 	"spate/internal/extremes/latent"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/prior"
 )
 
@@ -101,7 +103,7 @@ func (p *plan) admitLatent() error {
 	var few, short []string
 	for s, station := range p.data.Stations {
 		switch _, values := p.data.Record(s); {
-		case len(slices.Compact(slices.Sorted(slices.Values(values)))) < minYears:
+		case len(slices.Compact(slices.Sorted(slices.Values(values)))) < dataset.MinYears:
 			few = append(few, station.ID)
 		case len(values) < shortForLatent:
 			short = append(short, station.ID)
@@ -113,9 +115,9 @@ func (p *plan) admitLatent() error {
 	case n*fields > maxLatentValues:
 		return fault.Inputf("margins", "margins: the time for latent margins grows as the cube of the stations, so with %d processes they take at most %d, and this run has %d. Fit a region at a time, or choose surface margins.", fields, maxLatentValues/fields, n)
 	case len(few) > 0:
-		return fault.Inputf("exclude-stations", "Latent margins give each station a GEV of its own, which takes at least %d different values, and there are fewer at %s. Choose surface margins, or leave these out with exclude-stations: %s.", minYears, someOf("station", few), strings.Join(few, ","))
+		return fault.Inputf("exclude-stations", "Latent margins give each station a GEV of its own, which takes at least %d different values, and there are fewer at %s. Choose surface margins, or leave these out with exclude-stations: %s.", dataset.MinYears, phrase.SomeOf("station", few), strings.Join(few, ","))
 	case len(short) > 0:
-		p.warnf("There are under %d years at %s, where latent margins allow only roughly for the error of so short a record. Compare with a run that leaves them out.", shortForLatent, someOf("station", short))
+		p.warnf("There are under %d years at %s, where latent margins allow only roughly for the error of so short a record. Compare with a run that leaves them out.", shortForLatent, phrase.SomeOf("station", short))
 	}
 	return nil
 }

@@ -10,9 +10,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/extremes/block"
 	"spate/internal/extremes/latent"
 	"spate/internal/extremes/maxstable"
+	"spate/internal/extremes/simulate"
 	"spate/internal/extremes/surface"
 	"spate/internal/kernel"
 )
@@ -125,14 +127,14 @@ func (h *hierarchical) adjust(ctx context.Context) (*latent.Adjustment, error) {
 	}
 	return once(ctx, p.ledger, keyOf("latent adjustment", h.peak.Phi), func() (*latent.Adjustment, error) {
 		storms, pattern := h.Storms(h.peak.Phi[:h.Dependence]), block.PatternOf(h.Values)
-		newSimulator, _, err := fieldSimulators(storms, h.Points, pattern)
+		newSimulator, _, err := simulate.For(storms, h.Points, pattern)
 		if err != nil {
 			return nil, err
 		}
 		simulate, data := newSimulator(), block.New(pattern)
 		var rng kernel.Rand
 		return h.Adjust(ctx, h.peak, func(i int) ([][]float64, error) {
-			rng.Seed(p.spec.Seed, pilotRound, uint64(i))
+			rng.Seed(p.spec.Seed, stream.Pilot, uint64(i))
 			err := simulate(&rng, storms, data, 0)
 			return data.Lane(0), err
 		})
@@ -153,7 +155,7 @@ func (h *hierarchical) sample(ctx context.Context, progress *tracker) (*latent.P
 	sampler := latent.Sampler{
 		Quantities: h.quantities(), MaxSweeps: sweepsPerDraw * max(p.spec.ESS, 400), Threads: p.spec.Threads,
 		Targets: slices.Concat(slices.Repeat([]float64{p.spec.parameterESS()}, len(h.judged())), slices.Repeat([]float64{ess}, len(h.Values))),
-		Stream:  func(c, i int) *rand.Rand { return abc.Stream(p.spec.Seed, samplerRound+c, i) },
+		Stream:  func(c, i int) *rand.Rand { return abc.Stream(p.spec.Seed, stream.Sampler+c, i) },
 		Segment: func(c, i, expected int, take func() (*latent.Segment, error)) (*latent.Segment, error) {
 			defer progress.stepped(began, &segments, expected)
 			return once(ctx, p.ledger, keyOf("latent segment", h.peak.Phi[0], c, i), take)

@@ -20,7 +20,7 @@ import (
 // data's spread.
 type margins struct {
 	surface.Margins
-	// values are maxima: see [maximaOf].
+	// values are maxima: see [dataset.Dataset.Maxima].
 	values       [][]float64
 	coefficients []coefficient
 	// used lists, for each design, the rows that the data bear on.
@@ -53,7 +53,7 @@ func coefficientName(k int, t surface.Term) string { return surfaceNames[k] + ".
 func logLinks(spec Spec) [3]bool { return [3]bool{spec.LocLink == "log", spec.ScaleLink == "log"} }
 
 func newMargins(d *dataset.Dataset, formulas [3]surface.Formula, spec Spec, set settings) (*margins, error) {
-	m := &margins{Margins: surface.Margins{Years: len(d.Years)}, values: maximaOf(d)}
+	m := &margins{Margins: surface.Margins{Years: len(d.Years)}, values: d.Maxima()}
 	sizes, err := sizesOf(d, logLinks(spec))
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 )
 
 const (
@@ -69,7 +70,7 @@ func normalDraws(mean []float64, covariance *mat.SymDense, n int, rng *rand.Rand
 
 // approximate stands in for a posterior by the normal approximation to the pairwise estimate.
 func (m *model) approximate(seed uint64) abc.Sample {
-	draws := normalDraws(m.fit.X, m.fit.Covariance, normalDrawCount, abc.Stream(seed, normalRound, 0), func(x []float64) bool { return m.theta(x) != nil })
+	draws := normalDraws(m.fit.X, m.fit.Covariance, normalDrawCount, abc.Stream(seed, stream.Normal, 0), func(x []float64) bool { return m.theta(x) != nil })
 	n := len(draws)
 	return abc.Sample{Draws: draws, Weights: slices.Repeat([]float64{1 / float64(n)}, n), ESS: float64(n)}
 }

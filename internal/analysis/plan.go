@@ -12,9 +12,6 @@ import (
 	"spate/internal/fault"
 )
 
-// minYears is the shortest record that can be fitted.
-const minYears = 5
-
 // plan is a spec that has been checked against the data, and is ready to fit.
 type plan struct {
 	data *dataset.Dataset
@@ -176,7 +173,7 @@ func (p *plan) planMargins(set settings) error {
 	}
 	p.sites = make([]*margins, len(p.data.Stations))
 	for s := range p.sites {
-		if p.sites[s], err = build(stationsOf(p.data, []int{s})); err != nil {
+		if p.sites[s], err = build(p.data.OfStations([]int{s})); err != nil {
 			if input, ok := fault.AsInput(err); ok {
 				return fault.Inputf(input.Field, "Station %s: %s", p.data.Stations[s].ID, input.Message)
 			}

@@ -14,6 +14,7 @@ import (
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/geo"
+	"spate/internal/phrase"
 )
 
 const maxPoints = 5000
@@ -79,9 +80,9 @@ func (p Point) String() string {
 	if strings.ContainsAny(name, `,="`) {
 		name = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 	}
-	cells := []string{formatNumber(p.X), formatNumber(p.Y), name}
+	cells := []string{phrase.Exact(p.X), phrase.Exact(p.Y), name}
 	for _, c := range slices.Sorted(maps.Keys(p.Covariates)) {
-		cells = append(cells, c+"="+formatNumber(p.Covariates[c]))
+		cells = append(cells, c+"="+phrase.Exact(p.Covariates[c]))
 	}
 	return strings.Join(cells, ",")
 }
@@ -154,7 +155,7 @@ func (r *Result) Doubts(points []Point) (warnings []string) {
 			}
 		}
 		if ids != nil {
-			warnings = append(warnings, fmt.Sprintf("At %s, %s", someOf("place", ids), sentence))
+			warnings = append(warnings, fmt.Sprintf("At %s, %s", phrase.SomeOf("place", ids), sentence))
 		}
 	}
 	gauges, projection := r.Data.Points(), r.Data.Projection()

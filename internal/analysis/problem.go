@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/fault"
 	"spate/internal/newton"
 )
@@ -88,7 +89,7 @@ func (p *plan) cheapProblem(ctx context.Context, q *posed) (*abc.Problem, error)
 
 // pilot returns the batch from which a metric is learnt.
 func (p *plan) pilot(anchor []float64) abc.Batch {
-	return abc.Batch{Round: pilotRound, Parameters: slices.Repeat([][]float64{anchor}, min(pilotSize, p.spec.budget()/10))}
+	return abc.Batch{Round: stream.Pilot, Parameters: slices.Repeat([][]float64{anchor}, min(pilotSize, p.spec.budget()/10))}
 }
 
 // poseScores poses the problem of a method whose summaries are estimating functions at the anchor,
@@ -110,7 +111,7 @@ func (p *plan) poseScores(ctx context.Context, m *model, method string, anchor n
 	// The observed score is 0 at the maximum, unless the kernels' bounds have cut off values that
 	// the surfaces miss by far. Then the posterior lies elsewhere.
 	if m.regular() && p.spec.budget() >= leastScouted && floats.Norm(metric.Whiten(e.observed), 2) > 1 {
-		q.guess, err = abc.Scout(ctx, q.Problem, q.guess, p.spec.Seed, scoutRound)
+		q.guess, err = abc.Scout(ctx, q.Problem, q.guess, p.spec.Seed, stream.Refinement)
 	}
 	return q, err
 }

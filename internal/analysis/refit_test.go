@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/dataset"
 	"spate/internal/extremes/block"
 	"spate/internal/kernel"
@@ -49,7 +50,7 @@ func posedFor(t testing.TB, d *dataset.Dataset, settings string) *posed {
 // The engine's reference margins must be those of its anchor.
 func simulatedValues(e *engine, x []float64) (values [][][]float64, summaries [][]float64) {
 	w := &worker{summariser: e.summariser.clone(), simulate: e.newSimulator(), block: block.New(e.pattern)}
-	b := abc.Batch{Round: checkRound, Parameters: slices.Repeat([][]float64{x}, kernel.Lanes)}
+	b := abc.Batch{Round: stream.Check, Parameters: slices.Repeat([][]float64{x}, kernel.Lanes)}
 	summaries = e.simulateBlock(w, b, wanted(b))
 	_, reference := e.model.split(e.recipe.Anchor)
 	for lane := range kernel.Lanes {
@@ -178,7 +179,7 @@ func TestSkippedDrawsAndWorkersChangeNoSummary(t *testing.T) {
 		t.Run(settings, func(t *testing.T) {
 			settings += " sampler=lazy-mcmc simulations=2000 pairs=6"
 			q := posedFor(t, d, settings)
-			all := abc.Proposals(q.guess, 1, samplerRound, 5, 60)
+			all := abc.Proposals(q.guess, 1, stream.Sampler, 5, 60)
 			some := abc.Batch{Round: all.Round, First: all.First, Parameters: make([][]float64, 60)}
 			for i := 1; i < 60; i += 3 {
 				some.Parameters[i] = all.Parameters[i]
@@ -237,7 +238,7 @@ func BenchmarkSummaries(b *testing.B) {
 				}
 				const draws = 4 * kernel.Lanes
 				for first := 0; b.Loop(); first += draws {
-					if _, err := q.Simulate(b.Context(), abc.Proposals(q.guess, 1, samplerRound, first, draws)); err != nil {
+					if _, err := q.Simulate(b.Context(), abc.Proposals(q.guess, 1, stream.Sampler, first, draws)); err != nil {
 						b.Fatal(err)
 					}
 				}

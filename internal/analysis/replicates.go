@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"spate/internal/extremes/block"
-	"spate/internal/extremes/maxstable"
+	"spate/internal/extremes/simulate"
 	"spate/internal/kernel"
 	"spate/internal/parallel"
 	"spate/internal/weighted"
@@ -20,7 +20,7 @@ import (
 // index of its draw, from several goroutines at once.
 func (r *Result) replicate(ctx context.Context, round, n int, points []orb.Point, pattern *block.Pattern, use func(i, draw int, z [][]float64)) error {
 	models := r.models()
-	newSimulator, _, err := fieldSimulators(models.estimate, points, pattern)
+	newSimulator, _, err := simulate.For(models.estimate, points, pattern)
 	if err != nil {
 		return err
 	}
@@ -41,23 +41,6 @@ func (r *Result) replicate(ctx context.Context, round, n int, points []orb.Point
 
 // replicateDraws returns the draw of each of n replicates.
 func (r *Result) replicateDraws(n int) []int { return weighted.Resample(r.Weights, n) }
-
-// SimulateFields draws one complete data set from a model, on the standard Gumbel scale, indexed by
-// point and then by year.
-func SimulateFields(m maxstable.Model, points []orb.Point, years int, seed uint64) ([][]float64, error) {
-	pattern := block.NewPattern(slices.Repeat([][]bool{slices.Repeat([]bool{true}, years)}, len(points)))
-	newSimulator, _, err := fieldSimulators(m, points, pattern)
-	if err != nil {
-		return nil, err
-	}
-	var rng kernel.Rand
-	rng.Seed(seed, fieldsRound, 0)
-	b := block.New(pattern)
-	if err := newSimulator()(&rng, m, b, 0); err != nil {
-		return nil, err
-	}
-	return b.Lane(0), nil
-}
 
 // ensemble holds one vector of statistics for each replicate.
 type ensemble [][]float64

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/extremes/surface"
 	"spate/internal/weighted"
@@ -73,7 +74,7 @@ type place [3][]float64
 
 func (r *Result) margins() *fittedMargins {
 	r.derived.marginsOnce.Do(func() {
-		m := &fittedMargins{logs: logLinks(r.Spec), sign: signOf(r.Data), variables: variablesOf(r.Data)}
+		m := &fittedMargins{logs: logLinks(r.Spec), sign: r.Data.Sign(), variables: variablesOf(r.Data)}
 		for k, text := range [3]string{r.Spec.Loc, r.Spec.Scale, r.Spec.Shape} {
 			m.formulas[k], _ = surface.Parse(text) // A result holds only formulas that have parsed.
 		}
@@ -104,7 +105,7 @@ func (m *fittedMargins) placeOf(v variables, s, year int) (p place) {
 	return p
 }
 
-// dist returns the distribution of the maxima (see [maximaOf]) at a place.
+// dist returns the distribution of the maxima (see [dataset.Dataset.Maxima]) at a place.
 // Beyond the data a scale can fall below 0, and is held there.
 func (m *fittedMargins) dist(p *place, draw gevDraw) gev.Dist {
 	v, coefficients := draw.shift, draw.coefficients
@@ -194,7 +195,7 @@ func (r *Result) StationDraws(s int, q Quantity) weighted.Sample {
 
 // stationValue returns the function that takes a quantity at station s from its coefficients.
 func (r *Result) stationValue(s int, q Quantity) func(gevDraw) float64 {
-	m, read := r.margins(), q.reader(signOf(r.Data))
+	m, read := r.margins(), q.reader(r.Data.Sign())
 	p := m.station(s, r.Spec.Year)
 	return func(c gevDraw) float64 { return read(m.dist(&p, c)) }
 }
@@ -228,7 +229,7 @@ func (r *Result) typical(s int) gevDraw {
 
 // Residuals returns the values of station s on the standard Gumbel scale of its fitted GEV, for a
 // QQ plot. Those of minima are their negatives'. One outside the support is put far out.
-func (r *Result) Residuals(s int) []float64 { return withoutGaps(r.residuals(s)) }
+func (r *Result) Residuals(s int) []float64 { return dataset.WithoutGaps(r.residuals(s)) }
 
 // residuals is [Result.Residuals] with the gaps in place.
 func (r *Result) residuals(s int) []float64 {
@@ -248,15 +249,15 @@ func (r *Result) residuals(s int) []float64 {
 // Observations returns the values of station s. Under a trend, each is moved to the value that
 // would be as rare in the year Spec.Year.
 func (r *Result) Observations(s int) []float64 {
-	values := withoutGaps(r.detrended(s))
-	floats.Scale(signOf(r.Data), values)
+	values := dataset.WithoutGaps(r.detrended(s))
+	floats.Scale(r.Data.Sign(), values)
 	return values
 }
 
 // detrended is [Result.Observations] as maxima, with the gaps in place.
 func (r *Result) detrended(s int) []float64 {
 	values := slices.Clone(r.Data.Values[s])
-	floats.Scale(signOf(r.Data), values)
+	floats.Scale(r.Data.Sign(), values)
 	if !r.HasTrend() {
 		return values
 	}

@@ -9,6 +9,7 @@ import (
 
 	"spate/internal/extremes/surface"
 	"spate/internal/parallel"
+	"spate/internal/seq"
 	"spate/internal/weighted"
 )
 
@@ -48,11 +49,11 @@ func (r *Result) overPoints(points []Point, q Quantity, year, work int, bounds b
 	if len(r.Sites) > 0 {
 		return values
 	}
-	m, read, typical := r.margins(), q.reader(signOf(r.Data)), r.typicalSurfaces()
-	draws, chosen, pairwise := m.surfaces, r.everyDraw(), r.Spec.Method == Pairwise
+	m, read, typical := r.margins(), q.reader(r.Data.Sign()), r.typicalSurfaces()
+	draws, chosen, pairwise := m.surfaces, seq.Indices(len(r.Draws)), r.Spec.Method == Pairwise
 	if n := max(400, work/max(1, len(points))); n < len(draws.draws) {
 		chosen = weighted.Resample(draws.weights, n)
-		draws = coefficientDraws{draws: pick(draws.draws, chosen)}
+		draws = coefficientDraws{draws: seq.Pick(draws.draws, chosen)}
 	}
 	var fields *kriging
 	if r.HasField(q.Kind) {

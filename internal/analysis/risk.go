@@ -12,20 +12,14 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/extremes/gev"
 	"spate/internal/extremes/risk"
 	"spate/internal/extremes/simulate"
 	"spate/internal/fault"
 	"spate/internal/parallel"
+	"spate/internal/seq"
 	"spate/internal/weighted"
-)
-
-// The rounds of random numbers that questions use, below the sampler's.
-const (
-	stormRound = samplerRound - 1 - iota
-	yearsRound
-	krigingRound
-	jointFieldRound
 )
 
 const (
@@ -143,7 +137,7 @@ func (r *Result) spreadDraws(n int, key func(draw int) float64) []int {
 		order[i], keys[i] = i, key(i)
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(keys[i], keys[j]) })
-	return pick(order, weighted.Resample(pick(r.Weights, order), n))
+	return seq.Pick(order, weighted.Resample(seq.Pick(r.Weights, order), n))
 }
 
 // Places is some points of the plane with their margins.
@@ -157,7 +151,7 @@ func (r *Result) StationPlaces(stations []int, year int) (Places, error) {
 	if len(stations) > mostPlaces {
 		return Places{}, fault.Inputf("", "At most %d stations can be simulated together, not %d. Choose fewer.", mostPlaces, len(stations))
 	}
-	p := Places{Points: pick(r.Data.Points(), stations)}
+	p := Places{Points: seq.Pick(r.Data.Points(), stations)}
 	for _, s := range stations {
 		p.Margins = append(p.Margins, r.StationMargin(s, year))
 	}
@@ -195,7 +189,7 @@ func (r *Result) overStorms(ctx context.Context, sim Simulation, points []orb.Po
 	sources, values := make([]*simulate.Storms, parallel.Workers(r.Spec.Threads)), make([][2][]float64, len(draws))
 	var done atomic.Int64
 	err := parallel.For(ctx, r.Spec.Threads, len(draws), func(id, i int) error {
-		rng := abc.Stream(r.Spec.Seed, stormRound, i)
+		rng := abc.Stream(r.Spec.Seed, stream.Storms, i)
 		var storms risk.Storms
 		if len(r.Data.Stations) > 1 {
 			if sources[id] == nil {

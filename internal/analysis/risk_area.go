@@ -8,6 +8,7 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"spate/internal/analysis/stream"
 	"spate/internal/extremes/block"
 	"spate/internal/extremes/gev"
 	"spate/internal/extremes/maxstable"
@@ -126,7 +127,7 @@ func (r *Result) SimulateYears(ctx context.Context, sim Simulation, p Places, n,
 		return nil, err
 	}
 	var done atomic.Int64
-	err = r.replicate(ctx, yearsRound, draws, p.Points, pattern, func(i, draw int, z [][]float64) {
+	err = r.replicate(ctx, stream.Years, draws, p.Points, pattern, func(i, draw int, z [][]float64) {
 		dists := distsOf(draw)
 		for t := range each {
 			values := make([]float64, len(dists))

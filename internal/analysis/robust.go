@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/extremes/block"
 	"spate/internal/extremes/robust"
 	"spate/internal/kernel"
@@ -33,7 +34,7 @@ func (p *plan) poseRobustly(ctx context.Context, m *model, progress *tracker) (*
 	}
 	// The guess knows neither that the doubtful readings count for less, nor what that costs in width.
 	if m.regular() && p.spec.budget() >= leastScouted {
-		q.guess, err = abc.Scout(ctx, q.Problem, q.guess, p.spec.Seed, scoutRound)
+		q.guess, err = abc.Scout(ctx, q.Problem, q.guess, p.spec.Seed, stream.Refinement)
 	}
 	return q, err
 }

@@ -10,6 +10,7 @@ import (
 	"spate/internal/dataset"
 	"spate/internal/extremes/robust"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 )
 
 const (
@@ -74,13 +75,13 @@ func (p *plan) setAsideWild(set settings) error {
 	var lost []string
 	total, wild := 0, 0
 	for s, station := range d.Stations {
-		had, has := len(withoutGaps(d.Values[s])), len(withoutGaps(kept.Values[s]))
+		had, has := len(dataset.WithoutGaps(d.Values[s])), len(dataset.WithoutGaps(kept.Values[s]))
 		if total, wild = total+had, wild+had-has; 2*has < had {
 			lost = append(lost, station.ID)
 		}
 	}
 	if len(lost) > 0 {
-		return fault.Inputf("exclude-stations", "exclude-stations: most readings at %s are far from what the surfaces give there, and abc-robust is for a few bad readings only. Check the unit, add a term that sets such stations apart, or leave them out.", someOf("station", lost))
+		return fault.Inputf("exclude-stations", "exclude-stations: most readings at %s are far from what the surfaces give there, and abc-robust is for a few bad readings only. Check the unit, add a term that sets such stations apart, or leave them out.", phrase.SomeOf("station", lost))
 	}
 	p.warnf("Robust ABC discounted %d of the %d readings: %s. It cannot tell a bad reading from a true record, so check them: if a true extreme is among them, these return levels understate the risk, and ABC-cs is the one to use.",
 		len(readings), total, nameReadings(d, readings, namedReadings))
@@ -88,17 +89,17 @@ func (p *plan) setAsideWild(set settings) error {
 		p.warnf("So many discounted readings suggest surfaces that do not suit the data, or a second kind of event, more than a few bad readings. Do not rely on this fit until you know which.")
 	}
 	kept.Notes = append(slices.Clone(d.Notes), fmt.Sprintf("This run gives less than half their weight to these readings, furthest first: %s. Those with no weight at all (%d) are gaps in its figures and checks.", nameReadings(d, readings, notedReadings), wild))
-	p.data = withoutStations(&kept, nil)
+	p.data = kept.WithoutStations(nil)
 	return nil
 }
 
 // doubtedReadings returns the readings that the robust estimate of the margins discounts, worst first.
 // It warns if that estimate would let even a slipped decimal point through.
 func (p *plan) doubtedReadings(set settings) ([]reading, error) {
-	values, fenced := maximaOf(p.data), *p.data
+	values, fenced := p.data.Maxima(), *p.data
 	// Taking maxima twice leads back to the user's scale.
 	fenced.Values = robust.Fence(values)
-	fenced.Values = maximaOf(&fenced)
+	fenced.Values = fenced.Maxima()
 	m, err := newMargins(&fenced, p.formulas, p.spec, set)
 	if err != nil {
 		return nil, err

@@ -5,22 +5,8 @@ import (
 
 	"spate/internal/abc"
 	"spate/internal/dataset"
+	"spate/internal/seq"
 	"spate/internal/version"
-)
-
-// Each use of random numbers has a round of its own, and so its own streams.
-const (
-	siteRound = iota
-	normalRound
-	pilotRound
-	trainingRound
-	checkRound
-	holdOutRound
-	heldOutCheckRound
-	fieldsRound
-	scoutRound
-	// samplerRound is the first of the sampler's rounds, which count upwards.
-	samplerRound = 100
 )
 
 // Run fits the model. An error is a [fault.Input] where the user can mend it, and that of ctx
@@ -99,7 +85,7 @@ func (p *plan) fitNetwork(ctx context.Context, progress *tracker, r *Result) (_ 
 	}
 	r.Parameters = m.parameters(r.Draws, r.Weights, p.spec.Method != Pairwise)
 	if r.Chains != nil {
-		r.Chains.name(pick(r.Parameters, m.free()))
+		r.Chains.name(seq.Pick(r.Parameters, m.free()))
 	}
 	return m, sampled, nil
 }

@@ -133,7 +133,7 @@ func TestWholeSampleGivesTheTrueParametersAndLevels(t *testing.T) {
 
 // With two stations the pairwise likelihood is the full one, so a plain chain gives the exact posterior.
 func TestTwoStationsAgreeWithMCMC(t *testing.T) {
-	d := stationsOf(network(t, "swiss-rain"), []int{0, 8})
+	d := network(t, "swiss-rain").OfStations([]int{0, 8})
 	for _, margins := range []string{"", "fix=loc.intercept=24 fix=scale.intercept=8.5 fix=shape.intercept=0.15"} {
 		settings := "dependence=schlather loc=1 scale=1 fix=smooth=1 ess=4000 " + margins
 		r := run(t, d, settings)
@@ -305,7 +305,7 @@ func TestAwkwardDataAndModels(t *testing.T) {
 	}
 	for name, change := range map[string]func(d *dataset.Dataset) *dataset.Dataset{
 		"five years":   func(d *dataset.Dataset) *dataset.Dataset { return firstYears(d, 5) },
-		"two stations": func(d *dataset.Dataset) *dataset.Dataset { return stationsOf(d, []int{0, 1}) },
+		"two stations": func(d *dataset.Dataset) *dataset.Dataset { return d.OfStations([]int{0, 1}) },
 		"stations in a line, two at one place": func(d *dataset.Dataset) *dataset.Dataset {
 			for s := range d.Stations {
 				d.Stations[s].Y = 7
@@ -329,7 +329,7 @@ func TestAwkwardDataAndModels(t *testing.T) {
 	} {
 		for _, settings := range []string{"method=pairwise", "dependence=smith", "dependence=schlather prior=nugget=uniform(0,1)", "method=abc-ec", "margins=at-site loc=year"} {
 			t.Run(name+" "+settings, func(t *testing.T) {
-				d := change(stationsOf(simulatedSample(t), []int{0, 1, 2, 3, 4, 5, 6, 7}))
+				d := change(simulatedSample(t).OfStations([]int{0, 1, 2, 3, 4, 5, 6, 7}))
 				r, err := Run(t.Context(), d, specOf(t, "simulations=8000 "+settings), Options{})
 				want, refused := refusals[name+" "+settings]
 				if refused {

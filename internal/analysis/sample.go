@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/fault"
 	"spate/internal/kernel"
 )
@@ -86,7 +87,7 @@ func (p *plan) samplerSettings(q *posed, progress *tracker) abc.Settings {
 	s := abc.Settings{
 		Guess: q.guess, Budget: p.spec.budget() - spent, More: p.spec.Extend, Keep: p.spec.Keep,
 		Kernel: kernels[p.spec.Kernel], Adjustment: adjustmentKinds[p.spec.Adjust],
-		Seed: p.spec.Seed, FirstRound: samplerRound, Expect: func(n int) { progress.expect(spent + n) },
+		Seed: p.spec.Seed, FirstRound: stream.Sampler, Expect: func(n int) { progress.expect(spent + n) },
 	}
 	if p.spec.Simulations == 0 {
 		s.TargetESS = float64(p.spec.ESS)
@@ -108,7 +109,7 @@ func (p *plan) sampler(q *posed, region *abc.Region, progress *tracker) abc.Samp
 		return abc.Importance{Settings: s, Likelihood: abc.PooledSynthetic(q.Problem)}
 	case kind == RejectionSampler:
 		rejection := abc.Rejection{Settings: s}
-		rejection.FirstRound, rejection.Keep = rejectionRound, s.Keep*rejectionShare
+		rejection.FirstRound, rejection.Keep = stream.Rejection, s.Keep*rejectionShare
 		q.LogPrior, rejection.Prior = region.Cut(q.LogPrior)
 		return rejection
 	case kind == SMCSampler:
@@ -123,9 +124,6 @@ func (p *plan) sampler(q *posed, region *abc.Region, progress *tracker) abc.Samp
 // rejectionShare multiplies the share that rejection keeps. With the whole share the kept draws reach
 // the region's edge, and intervals come out up to an eighth too narrow.
 const rejectionShare = 0.25
-
-// rejectionRound lies beyond the rounds of the short run that places the region.
-const rejectionRound = samplerRound + 10_000
 
 // region returns the region to which rejection cuts the prior. The guess comes from the scores, and
 // other summaries can give a far wider posterior, so a short adaptive run corrects it first.

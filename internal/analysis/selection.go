@@ -2,16 +2,14 @@ package analysis
 
 import (
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
 	"spate/internal/dataset"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 )
 
 // chooseData leaves out what the user asked to and the stations that the margins cannot serve, and lists the pairs.
@@ -22,7 +20,7 @@ func (p *plan) chooseData() error {
 	if err := p.holdOut(); err != nil {
 		return err
 	}
-	if n := len(p.data.Years); n < minYears {
+	if n := len(p.data.Years); n < dataset.MinYears {
 		return fault.Inputf("", "The data cover only %d years, and a fit needs at least five. Add more years; twenty or more give useful intervals.", n)
 	}
 	if p.spec.Margins == AtSiteMargins {
@@ -31,15 +29,15 @@ func (p *plan) chooseData() error {
 		for s, station := range p.data.Stations {
 			_, values := p.data.Record(s)
 			slices.Sort(values)
-			if len(values) >= minYears && len(slices.Compact(values)) >= 3 {
+			if len(values) >= dataset.MinYears && len(slices.Compact(values)) >= 3 {
 				kept = append(kept, s)
 			} else {
 				short = append(short, station.ID)
 			}
 		}
 		if len(short) > 0 {
-			p.data = stationsOf(p.data, kept)
-			p.warnf("At-site margins need five years and three different values at a station, so %s had to be left out. Response surfaces can use short records.", someOf("station", short))
+			p.data = p.data.OfStations(kept)
+			p.warnf("At-site margins need five years and three different values at a station, so %s had to be left out. Response surfaces can use short records.", phrase.SomeOf("station", short))
 		}
 	}
 	switch len(p.data.Stations) {
@@ -49,24 +47,6 @@ func (p *plan) chooseData() error {
 		return nil
 	}
 	return p.choosePairs()
-}
-
-// stationsOf returns the data of some stations, over all the years.
-func stationsOf(d *dataset.Dataset, stations []int) *dataset.Dataset {
-	part := *d
-	part.Stations, part.Values, part.Covariates = pick(d.Stations, stations), pick(d.Values, stations), nil
-	for _, c := range d.Covariates {
-		part.Covariates = append(part.Covariates, dataset.Covariate{Name: c.Name, Values: pick(c.Values, stations)})
-	}
-	return &part
-}
-
-func pick[T any](all []T, indices []int) []T {
-	some := make([]T, len(indices))
-	for k, i := range indices {
-		some[k] = all[i]
-	}
-	return some
 }
 
 // exclude leaves out the stations and years that the spec names, and notes that with the data.
@@ -82,7 +62,7 @@ func (p *plan) exclude() error {
 	}
 	notes := slices.Clone(d.Notes)
 	if len(out) > 0 {
-		notes = append(notes, fmt.Sprintf("This run leaves out %s, as asked.", allOf("station", idsOf(d, out))))
+		notes = append(notes, fmt.Sprintf("This run leaves out %s, as asked.", phrase.AllOf("station", d.IDs(out))))
 	}
 	if len(spans) > 0 {
 		notes = append(notes, fmt.Sprintf("This run leaves out the years %s, as asked.", p.spec.ExcludeYears))
@@ -92,19 +72,20 @@ func (p *plan) exclude() error {
 			return fault.Inputf("exclude-years", "exclude-years: the data have no year in %s. They run from %d to %d.", span.text, d.Years[0], d.Years[len(d.Years)-1])
 		}
 	}
-	d = yearsOf(d, func(t int) bool {
+	d = d.OfYears(func(t int) bool {
 		return !slices.ContainsFunc(spans, func(s yearSpan) bool { return s.holds(d.Years[t]) })
 	})
+
 	var empty []int
 	for s := range d.Stations {
-		if !slices.Contains(out, s) && len(withoutGaps(d.Values[s])) == 0 {
+		if !slices.Contains(out, s) && len(dataset.WithoutGaps(d.Values[s])) == 0 {
 			empty = append(empty, s)
 		}
 	}
 	if len(empty) > 0 {
-		notes = append(notes, fmt.Sprintf("That leaves no values at %s.", allOf("station", idsOf(d, empty))))
+		notes = append(notes, fmt.Sprintf("That leaves no values at %s.", phrase.AllOf("station", d.IDs(empty))))
 	}
-	d = withoutStations(d, append(out, empty...))
+	d = d.WithoutStations(append(out, empty...))
 	d.Notes = notes
 	p.data = d
 	return nil
@@ -133,44 +114,6 @@ func stationsNamed(d *dataset.Dataset, field string, values []string) ([]int, er
 	}
 	slices.Sort(stations)
 	return slices.Compact(stations), nil
-}
-
-func idsOf(d *dataset.Dataset, stations []int) []string {
-	ids := make([]string, len(stations))
-	for i, s := range stations {
-		ids[i] = d.Stations[s].ID
-	}
-	return ids
-}
-
-// withoutStations returns the data less some stations, and less the years that only they had.
-func withoutStations(d *dataset.Dataset, out []int) *dataset.Dataset {
-	var kept []int
-	for s := range d.Stations {
-		if !slices.Contains(out, s) {
-			kept = append(kept, s)
-		}
-	}
-	part := stationsOf(d, kept)
-	return yearsOf(part, func(t int) bool {
-		return slices.ContainsFunc(part.Values, func(series []float64) bool { return !math.IsNaN(series[t]) })
-	})
-}
-
-// yearsOf returns the data of the years whose index passes.
-func yearsOf(d *dataset.Dataset, keep func(t int) bool) *dataset.Dataset {
-	var kept []int
-	for t := range d.Years {
-		if keep(t) {
-			kept = append(kept, t)
-		}
-	}
-	part := *d
-	part.Years, part.Values = pick(d.Years, kept), make([][]float64, len(d.Values))
-	for s, series := range d.Values {
-		part.Values[s] = pick(series, kept)
-	}
-	return &part
 }
 
 // yearSpan is the years from first to last.
@@ -205,28 +148,4 @@ func parseYears(text string) ([]yearSpan, error) {
 		spans = append(spans, yearSpan{first, last, word})
 	}
 	return spans, nil
-}
-
-// signOf is −1 for minima and 1 for maxima.
-func signOf(d *dataset.Dataset) float64 {
-	if d.Minima {
-		return -1
-	}
-	return 1
-}
-
-// maximaOf returns the values as maxima, which for minima means their negatives.
-func maximaOf(d *dataset.Dataset) [][]float64 {
-	if !d.Minima {
-		return d.Values
-	}
-	maxima := make([][]float64, len(d.Values))
-	for s, series := range d.Values {
-		maxima[s] = floats.ScaleTo(make([]float64, len(series)), -1, series)
-	}
-	return maxima
-}
-
-func withoutGaps(series []float64) []float64 {
-	return slices.DeleteFunc(slices.Clone(series), math.IsNaN)
 }

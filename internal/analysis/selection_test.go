@@ -7,14 +7,16 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"spate/internal/phrase"
 )
 
 func TestExcludingEqualsEditingTheFile(t *testing.T) {
 	d := simulatedSample(t)
-	edited := withoutStations(yearsOf(d, func(t int) bool { return t > 2 && t != 10 }), []int{1, 4})
+	edited := d.OfYears(func(t int) bool { return t > 2 && t != 10 }).WithoutStations([]int{1, 4})
 	spec := specOf(t, "method=pairwise")
 	spec.ExcludeStations = []string{d.Stations[4].ID + ", " + d.Stations[1].ID}
-	spec.ExcludeYears = formatNumber(float64(d.Years[10])) + ", 1000 – " + formatNumber(float64(d.Years[2]))
+	spec.ExcludeYears = phrase.Exact(float64(d.Years[10])) + ", 1000 – " + phrase.Exact(float64(d.Years[2]))
 	got, err := Run(t.Context(), d, spec, Options{})
 	if err != nil {
 		t.Fatal(err)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/prior"
 )
 
@@ -82,7 +83,7 @@ func (s settings) priorWithin(name string, lo, hi float64, fallback prior.Prior)
 
 func domainWords(lo, hi float64) string {
 	if math.IsInf(hi, 1) {
-		return "above " + formatNumber(lo)
+		return "above " + phrase.Exact(lo)
 	}
-	return "between " + formatNumber(lo) + " and " + formatNumber(hi)
+	return "between " + phrase.Exact(lo) + " and " + phrase.Exact(hi)
 }

@@ -8,9 +8,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/fault"
 	"spate/internal/newton"
 	"spate/internal/parallel"
+	"spate/internal/phrase"
 )
 
 // fittedSites has an entry for each station: its GEV, the coordinates of its estimate, and whether
@@ -34,10 +36,10 @@ func (p *plan) fitSites(ctx context.Context) ([]Site, *margins, error) {
 		}
 	}
 	if len(names) > 0 && p.spec.Method == Pairwise {
-		p.warnf("The likelihood has no regular maximum at %s, so the estimate there leans on the prior for the shape. ABC-cs gives those stations sounder intervals.", someOf("station", names))
+		p.warnf("The likelihood has no regular maximum at %s, so the estimate there leans on the prior for the shape. ABC-cs gives those stations sounder intervals.", phrase.SomeOf("station", names))
 	}
 	p.siteFits = fitted.Fits
-	return fitted.Sites, fixedMargins(maximaOf(p.data), p.sites, fitted.Fits), nil
+	return fitted.Sites, fixedMargins(p.data.Maxima(), p.sites, fitted.Fits), nil
 }
 
 func (p *plan) fitEachSite(ctx context.Context) (*fittedSites, error) {
@@ -73,7 +75,7 @@ func (p *plan) drawSite(s int, mode, best newton.Maximum) ([][]float64, error) {
 	if m.Len() == 0 {
 		return [][]float64{nil}, nil
 	}
-	n, rng := min(max(p.spec.ESS, 1000), 4000), abc.Stream(p.spec.Seed, siteRound, s)
+	n, rng := min(max(p.spec.ESS, 1000), 4000), abc.Stream(p.spec.Seed, stream.Site, s)
 	if p.spec.Method == Pairwise {
 		return normalDraws(best.X, inverse(best.Curvature), n, rng, m.Valid), nil
 	}

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"spate/internal/fault"
+	"spate/internal/phrase"
 )
 
 // Values of the fields of a [Spec] that the code branches on.
@@ -134,7 +135,7 @@ func ParseSpec(values url.Values) (Spec, error) {
 func (s Spec) Values() url.Values {
 	periods := make([]string, len(s.Periods))
 	for i, t := range s.Periods {
-		periods[i] = formatNumber(t)
+		periods[i] = phrase.Exact(t)
 	}
 	values := url.Values{"seed": {strconv.FormatUint(s.Seed, 10)}}
 	for name, v := range map[string]string{
@@ -143,7 +144,7 @@ func (s Spec) Values() url.Values {
 		"loc-link": s.LocLink, "scale-link": s.ScaleLink,
 		"margins": s.Margins, "latent-shape": s.LatentShape, "method": s.Method,
 		"summary": s.Summary, "sampler": s.Sampler, "adjust": s.Adjust, "kernel": s.Kernel, "groups": strconv.Itoa(s.Groups),
-		"simulations": strconv.Itoa(s.Simulations), "ess": strconv.Itoa(s.ESS), "keep": formatNumber(s.Keep),
+		"simulations": strconv.Itoa(s.Simulations), "ess": strconv.Itoa(s.ESS), "keep": phrase.Exact(s.Keep),
 		"threads": strconv.Itoa(s.Threads), "periods": strings.Join(periods, ","), "year": strconv.Itoa(s.Year),
 		"exclude-years": s.ExcludeYears, "hold-out-random": strconv.Itoa(s.HoldOutRandom), "checks": s.Checks, "pairs": s.Pairs,
 		"unit": s.Unit, "distance-unit": s.DistanceUnit,
@@ -170,8 +171,6 @@ func (s Spec) Values() url.Values {
 func listItems(text string) []string {
 	return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })
 }
-
-func formatNumber(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 
 // specParser reads fields one by one and remembers the first error.
 type specParser struct {

@@ -10,10 +10,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/extremes/gev"
 	"spate/internal/fault"
 	"spate/internal/newton"
 	"spate/internal/parallel"
+	"spate/internal/seq"
 	"spate/internal/version"
 )
 
@@ -72,15 +74,6 @@ const (
 	ABCDataFit       = "abc-data"
 )
 
-// The rounds of a frequency analysis. Each ABC fit has those from its own multiple of stationABCRounds.
-const (
-	stationChainRound = iota
-	stationPivotRound
-	stationFitRound
-	stationInfluenceRound
-	stationABCRounds = 1 << 20
-)
-
 const (
 	stationChains = 4
 	// drawsPerESS sets the length of the chains. Exact draws are cheap, and the upper end of a rare level needs many.
@@ -106,7 +99,7 @@ func (p *plan) analyseStation(ctx context.Context, progress *tracker) (*Result, 
 	}
 	chains := make([][][]float64, stationChains)
 	err := parallel.For(ctx, p.spec.Threads, len(chains), func(_, c int) (err error) {
-		chains[c], err = p.margins.walk(s.mode, min(drawsPerESS*p.spec.ESS, 100_000)/stationChains, abc.Stream(p.spec.Seed, stationChainRound, c))
+		chains[c], err = p.margins.walk(s.mode, min(drawsPerESS*p.spec.ESS, 100_000)/stationChains, abc.Stream(p.spec.Seed, stream.GaugeChains, c))
 		return err
 	})
 	if err != nil {
@@ -164,10 +157,10 @@ func (s *station) describe(chains [][][]float64) {
 	free, values := whole.free(), make([][][]float64, len(chains))
 	for i, theta := range r.Draws {
 		c := i / len(chains[0])
-		values[c] = append(values[c], pick(theta, free))
+		values[c] = append(values[c], seq.Pick(theta, free))
 	}
 	r.Chains = describeChains(make([]ChainQuantity, len(free)), values)
-	r.Chains.name(pick(r.Parameters, free))
+	r.Chains.name(seq.Pick(r.Parameters, free))
 	_, r.ESS = r.Chains.Worst()
 }
 

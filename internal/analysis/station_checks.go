@@ -10,8 +10,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
+	"spate/internal/dataset"
 	"spate/internal/frequency"
 	"spate/internal/parallel"
+	"spate/internal/phrase"
 )
 
 // The names of the checks that only one station has.
@@ -54,7 +57,7 @@ func (s *station) check(ctx context.Context) error {
 	}
 	longest := len(s.spec.Periods) - 1
 	if s.data.Minima && slices.Min(s.data.Values[0]) >= 0 && s.result.Frequency.Fits[0].Levels[longest].Median < 0 {
-		s.warnf("The %s-year level is below zero, though no value is. If the quantity cannot be negative, read such levels as zero, or use log-Pearson III.", formatNumber(s.spec.Periods[longest]))
+		s.warnf("The %s-year level is below zero, though no value is. If the quantity cannot be negative, read such levels as zero, or use log-Pearson III.", phrase.Exact(s.spec.Periods[longest]))
 	}
 	return nil
 }
@@ -78,7 +81,7 @@ func (s *station) checkLength(c *checker) {
 	}
 	if i := slices.IndexFunc(s.spec.Periods, func(t float64) bool { return t > float64(maxReach*n) }); i >= 0 {
 		c.fail(CheckReach, reach, "Their levels hold only if the GEV does that far out: use their intervals, or pool neighbouring gauges.",
-			"Return periods of %s years or more are over %d times the %d years of the record.", formatNumber(s.spec.Periods[i]), maxReach, n)
+			"Return periods of %s years or more are over %d times the %d years of the record.", phrase.Exact(s.spec.Periods[i]), maxReach, n)
 	} else {
 		c.pass(CheckReach, reach, "No return period is over %d times the %d years of the record.", maxReach, n)
 	}
@@ -97,7 +100,7 @@ func (s *station) checkFit(ctx context.Context, c *checker) error {
 	beliefs, covariance := s.margins.beliefs(), inverse(s.mode.Curvature)
 	statistics := make([]float64, fitReplicates)
 	err := parallel.For(ctx, s.spec.Threads, len(statistics), func(_, i int) error {
-		m := s.simulate(s.mode.X, abc.Stream(s.spec.Seed, stationFitRound, i))
+		m := s.simulate(s.mode.X, abc.Stream(s.spec.Seed, stream.GaugeFit, i))
 		statistics[i] = math.NaN()
 		if x := frequency.Climb(penalise(m.logLik, beliefs, 1), s.mode.X, covariance); x != nil {
 			statistics[i] = misfit(m, x)
@@ -108,7 +111,7 @@ func (s *station) checkFit(ctx context.Context, c *checker) error {
 		return err
 	}
 	observed := misfit(s.margins, s.mode.X)
-	if statistics = withoutGaps(statistics); len(statistics) < fitReplicates/4 {
+	if statistics = dataset.WithoutGaps(statistics); len(statistics) < fitReplicates/4 {
 		c.fail(CheckFit, title, "Judge it by eye, from the values against the return-level curve.", "The fit could not be tested, since most records simulated from it have no fit of their own.")
 		return nil
 	}
@@ -125,14 +128,14 @@ func (s *station) checkFit(ctx context.Context, c *checker) error {
 // checkInfluence draws the posterior again without the value that is rarest under the fit.
 func (s *station) checkInfluence(c *checker) error {
 	const title = "Weight of the rarest value"
-	if len(s.data.Years) <= minYears {
+	if len(s.data.Years) <= dataset.MinYears {
 		return nil
 	}
 	t, i := floats.MaxIdx(s.result.detrended(0)), s.headline()
 	rest := *s.margins
 	rest.values = [][]float64{slices.Clone(rest.values[0])}
 	rest.values[0][t] = math.NaN()
-	draws, err := rest.walk(s.mode, 4000, abc.Stream(s.spec.Seed, stationInfluenceRound, 0))
+	draws, err := rest.walk(s.mode, 4000, abc.Stream(s.spec.Seed, stream.GaugeInfluence, 0))
 	if err != nil {
 		return err
 	}
@@ -142,7 +145,7 @@ func (s *station) checkInfluence(c *checker) error {
 	}
 	f := &Influence{Year: s.data.Years[t], Value: s.data.Values[0][t], Period: period, With: exact.Levels[i], Without: level(period)}
 	s.result.Frequency.Influence = f
-	moves := fmt.Sprintf("without %s in %d, the %s-year level goes from %s to %s.", rounded(f.Value), f.Year, formatNumber(period), rounded(f.With.Median), rounded(f.Without.Median))
+	moves := fmt.Sprintf("without %s in %d, the %s-year level goes from %s to %s.", rounded(f.Value), f.Year, phrase.Exact(period), rounded(f.With.Median), rounded(f.Without.Median))
 	// The distance from the location does not depend on where the scale of the values has its zero.
 	if math.Abs(f.With.Median-f.Without.Median) > maxInfluence*max(math.Abs(f.With.Median-exact.Parameters[0].Median), exact.Parameters[1].Median) {
 		c.fail(CheckInfluence, title, "Check that value at its source. If it is real, keep it: it is the best evidence there is on rare years.", "One value dominates the fit: %s", moves)
@@ -166,7 +169,7 @@ func (s *station) checkMethods(c *checker) {
 			apart = append(apart, fmt.Sprintf("%s (%s)", rounded(level), fit.Label))
 		}
 	}
-	period, interval := formatNumber(s.spec.Periods[i]), rounded(exact.Lower)+" to "+rounded(exact.Upper)
+	period, interval := phrase.Exact(s.spec.Periods[i]), rounded(exact.Lower)+" to "+rounded(exact.Upper)
 	switch {
 	case len(apart) > 0:
 		c.fail(CheckMethods, title, "The choice of method matters here, so report more than one, and see which curve follows the rarest values.",

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/extremes/gev"
 	"spate/internal/frequency"
 	"spate/internal/parallel"
@@ -40,8 +41,8 @@ func (s *station) compare(ctx context.Context, exact [][]float64, progress *trac
 	steps := []func(*FrequencyFit){
 		func(fit *FrequencyFit) { s.fromSample(fit, abc.Sample{Draws: exact, Weights: r.Weights, ESS: r.ESS}) },
 		s.fromLikelihood,
-		func(fit *FrequencyFit) { s.fromMoments(fit, frequency.GEV, signOf(s.data), gevNames) },
-		func(fit *FrequencyFit) { s.fromMoments(fit, frequency.Gumbel, signOf(s.data), gevNames[:2]) },
+		func(fit *FrequencyFit) { s.fromMoments(fit, frequency.GEV, s.data.Sign(), gevNames) },
+		func(fit *FrequencyFit) { s.fromMoments(fit, frequency.Gumbel, s.data.Sign(), gevNames[:2]) },
 		func(fit *FrequencyFit) {
 			s.fromMoments(fit, frequency.LogPearson, 1, []string{"log10.mean", "log10.sd", "log10.skew"})
 		},
@@ -56,7 +57,7 @@ func (s *station) compare(ctx context.Context, exact [][]float64, progress *trac
 	for i, summary := range s.summaries() {
 		progress.begin("Simulating records like yours", 0.3+0.16*float64(i))
 		stop := progress.time()
-		fit, err := s.fromABC(ctx, summary, (i+1)*stationABCRounds)
+		fit, err := s.fromABC(ctx, summary, (i+1)*stream.GaugeABC)
 		stop()
 		if err != nil {
 			return err
@@ -119,7 +120,7 @@ func (s *station) fromMoments(fit *FrequencyFit, family frequency.Family, sign f
 	estimate, err := family.Fit(values)
 	var plausible []frequency.Parameters
 	if err == nil {
-		plausible, err = family.Plausible(values, pivotDraws, abc.Stream(s.spec.Seed, stationPivotRound, 0))
+		plausible, err = family.Plausible(values, pivotDraws, abc.Stream(s.spec.Seed, stream.GaugePivots, 0))
 	}
 	if err != nil {
 		fit.Note = "No fit: " + err.Error() + "."
@@ -135,7 +136,7 @@ func (s *station) fromMoments(fit *FrequencyFit, family frequency.Family, sign f
 	}
 	level := func(period float64) func(frequency.Parameters) float64 {
 		below := 1 - 1/period
-		if sign != signOf(s.data) {
+		if sign != s.data.Sign() {
 			below = 1 / period
 		}
 		return func(p frequency.Parameters) float64 { return sign * family.Quantile(p, below) }

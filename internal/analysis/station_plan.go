@@ -30,8 +30,8 @@ func (p *plan) planStation(asked Spec) error {
 	if err := refuseNetworkSettings(asked); err != nil {
 		return err
 	}
-	d := withoutStations(p.data, nil)
-	if n, distinct := len(d.Years), len(slices.Compact(slices.Sorted(slices.Values(d.Values[0])))); n < minYears || distinct < 3 {
+	d := p.data.WithoutStations(nil)
+	if n, distinct := len(d.Years), len(slices.Compact(slices.Sorted(slices.Values(d.Values[0])))); n < dataset.MinYears || distinct < 3 {
 		return fault.Inputf("", "Station %s has %d years and %d different values, and a fit needs five years and three values. Add more years; twenty or more give useful intervals.", d.Stations[0].ID, n, distinct)
 	}
 	p.data = d

@@ -195,7 +195,7 @@ func TestANetworkCutToOneStationIsThatStationOnAnyThreads(t *testing.T) {
 	}
 	x, _ := d.Axes()
 	cut := run(t, d, brief+"threads=1 loc="+x+" exclude-stations="+strings.Join(others, ","))
-	alone := run(t, stationsOf(d, []int{0}), brief+"threads=3")
+	alone := run(t, d.OfStations([]int{0}), brief+"threads=3")
 	if !reflect.DeepEqual(cut.Frequency, alone.Frequency) || !reflect.DeepEqual(cut.Draws, alone.Draws) {
 		t.Error("the results differ")
 	}

@@ -12,18 +12,13 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
 	"spate/internal/dataset"
 	"spate/internal/extremes/pairwise"
 	"spate/internal/fault"
 	"spate/internal/newton"
 	"spate/internal/parallel"
-)
-
-// Rounds of random numbers for choosing a model, apart from those of a run.
-const (
-	subsetRound = samplerRound - 1 - iota
-	familyPriorRound
-	familyFieldRound
+	"spate/internal/phrase"
 )
 
 // maxPairYears bounds the work of one pairwise likelihood in [Suggest].
@@ -151,13 +146,13 @@ func barePlan(d *dataset.Dataset, spec Spec) (*plan, error) {
 func (p *plan) longestRecords(n int) (*plan, error) {
 	lengths := make([]int, len(p.data.Stations))
 	for s, series := range p.data.Values {
-		lengths[s] = len(withoutGaps(series))
+		lengths[s] = len(dataset.WithoutGaps(series))
 	}
-	order := abc.Stream(p.spec.Seed, subsetRound, 0).Perm(len(lengths))
+	order := abc.Stream(p.spec.Seed, stream.Subset, 0).Perm(len(lengths))
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(lengths[b], lengths[a]) })
 	spec := p.spec
 	spec.ExcludeStations, spec.ExcludeYears, spec.HoldOut, spec.HoldOutRandom = nil, "", nil, 0
-	return newPlan(withoutStations(p.data, order[n:]), spec)
+	return newPlan(p.data.WithoutStations(order[n:]), spec)
 }
 
 // fitSuggestions fits each family on each spec's surfaces, from the dependence coordinates given, if any.
@@ -211,7 +206,7 @@ func (m *model) suggestion(ctx context.Context, spec Spec) (Suggestion, error) {
 	if !s.Converged {
 		s.Doubt = "The fit did not converge, so its CLIC is not to be trusted."
 	} else if edges := m.dependence.atEdge(d); len(edges) > 0 {
-		s.Doubt = "The fit is at the edge of what is possible for " + allOf("parameter", edges) + ", so its CLIC is rough."
+		s.Doubt = "The fit is at the edge of what is possible for " + phrase.AllOf("parameter", edges) + ", so its CLIC is rough."
 	}
 	// A year's log-likelihood is that of the data with gaps in all the other years.
 	s.yearly = make([]float64, m.margins.Years)

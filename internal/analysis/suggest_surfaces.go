@@ -140,7 +140,7 @@ func plainTerms(d *dataset.Dataset) []string {
 func spansWidely(d *dataset.Dataset) bool {
 	means := make([]float64, len(d.Stations))
 	for s, series := range d.Values {
-		means[s] = stat.Mean(withoutGaps(series), nil)
+		means[s] = stat.Mean(dataset.WithoutGaps(series), nil)
 	}
 	return floats.Min(means) > 0 && floats.Max(means) > wideRatio*floats.Min(means)
 }

@@ -15,6 +15,7 @@ import (
 	"spate/internal/abc"
 	"spate/internal/dataset"
 	"spate/internal/extremes/maxstable"
+	"spate/internal/extremes/simulate"
 	"spate/internal/fault"
 )
 
@@ -32,7 +33,7 @@ func knownNetwork(t *testing.T, m maxstable.Model, value func(area, year, gumbel
 		d.Years = append(d.Years, 1950+year)
 	}
 	var err error
-	if d.Values, err = SimulateFields(m, d.Points(), len(d.Years), 1); err != nil {
+	if d.Values, err = simulate.Fields(m, d.Points(), len(d.Years), 1); err != nil {
 		t.Fatal(err)
 	}
 	for s, series := range d.Values {

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/stream"
+	"spate/internal/dataset"
 	"spate/internal/extremes/block"
 	"spate/internal/extremes/extcoef"
 	"spate/internal/extremes/maxstable"
@@ -49,7 +51,7 @@ func (p *plan) newTripletSummary(m *model, pattern *block.Pattern, margins refer
 	if directional {
 		groups = directionalGroups
 	}
-	options := extcoef.Options{Groups: cmp.Or(p.spec.Groups, groups), Directional: directional, MinYears: minYears, Max: p.spec.triplets(len(p.data.Stations))}
+	options := extcoef.Options{Groups: cmp.Or(p.spec.Groups, groups), Directional: directional, MinYears: dataset.MinYears, Max: p.spec.triplets(len(p.data.Stations))}
 	s.triplets, err = extcoef.NewTriplets(p.data.Points(), pattern, options)
 	switch {
 	case errors.Is(err, extcoef.ErrNoPairs):
@@ -122,7 +124,7 @@ func (p *plan) useTriplets(ctx context.Context, q *posed) (err error) {
 // did, a misfit in the dependence would drag the margins with it.
 func (p *plan) projection(ctx context.Context, q *posed, groups int) (func([]float64) []float64, error) {
 	e := q.engine
-	training := abc.Proposals(q.guess, p.spec.Seed, trainingRound, 0, min(trainingSize, p.spec.budget()/5))
+	training := abc.Proposals(q.guess, p.spec.Seed, stream.Training, 0, min(trainingSize, p.spec.budget()/5))
 	summaries, err := q.ridge.bent(e.simulate)(ctx, training)
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 	"spate/internal/extremes/gev"
 	"spate/internal/extremes/surface"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 )
 
 // Point is a place that need not have a gauge.
@@ -38,7 +39,7 @@ type Margin struct {
 
 // Sign is −1 for minima and otherwise 1. Times a value on the user's scale, it gives a value of
 // the distribution that [Margin.Dist] returns, and the other way about.
-func (r *Result) Sign() float64 { return signOf(r.Data) }
+func (r *Result) Sign() float64 { return r.Data.Sign() }
 
 // StationMargin returns the margin of station s in a year.
 func (r *Result) StationMargin(s, year int) Margin {
@@ -61,7 +62,7 @@ func (r *Result) Margins(points []Point, year int) ([]Margin, error) {
 		margins[i] = marginAt(p)
 		if d := margins[i].of(typical); !usable(d) {
 			return nil, fault.Inputf("", "The surfaces give no distribution at %s (%s, %s) in %d: the scale is not positive there, or a logarithm has no value. Check the coordinates and covariates, or choose a place nearer the gauges.",
-				p.ID, formatNumber(p.X), formatNumber(p.Y), year)
+				p.ID, phrase.Exact(p.X), phrase.Exact(p.Y), year)
 		}
 	}
 	return margins, nil

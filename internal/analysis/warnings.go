@@ -4,31 +4,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
+	"spate/internal/phrase"
 	"spate/internal/prior"
 )
 
 func (p *plan) warnf(format string, args ...any) {
 	p.warnings = append(p.warnings, fmt.Sprintf(format, args...))
-}
-
-// someOf names a few things of one kind, and counts the rest.
-func someOf(kind string, names []string) string {
-	const shown = 5
-	if n := len(names); n > shown+1 {
-		names = append(slices.Clone(names[:shown]), fmt.Sprintf("%d more", n-shown))
-	}
-	return allOf(kind, names)
-}
-
-// allOf names things of one kind.
-func allOf(kind string, names []string) string {
-	n := len(names)
-	if n == 1 {
-		return kind + " " + names[0]
-	}
-	return kind + "s " + strings.Join(names[:n-1], ", ") + " and " + names[n-1]
 }
 
 // warnOfRecord warns of what the method and the length of the record tell before any fit.
@@ -55,7 +37,7 @@ func (p *plan) warnOfFit(m *model) {
 	d, _ := m.split(m.fit.X)
 	switch edges := m.dependence.atEdge(d); {
 	case len(edges) > 0:
-		p.warnf("The pairwise likelihood is greatest at the edge of what is possible for %s, so the pairwise estimates' errors are not to be trusted. %s", someOf("parameter", edges), remedy)
+		p.warnf("The pairwise likelihood is greatest at the edge of what is possible for %s, so the pairwise estimates' errors are not to be trusted. %s", phrase.SomeOf("parameter", edges), remedy)
 	case !m.fit.Converged:
 		p.warnf("The search for the maximum pairwise likelihood did not converge, so the pairwise estimates, their errors and the CLIC are not to be trusted. %s", remedy)
 	case !m.regular() && !bayesian:
@@ -98,7 +80,7 @@ func (p *plan) warnOfResult(m *model, r *Result) {
 		}
 	}
 	if len(lost) > 0 {
-		p.warnf("By %d the trend may take the scale to zero at %s, so the levels there are not to be used. Use the log link for the scale.", p.spec.Year, someOf("station", lost))
+		p.warnf("By %d the trend may take the scale to zero at %s, so the levels there are not to be used. Use the log link for the scale.", p.spec.Year, phrase.SomeOf("station", lost))
 	}
 }
 
@@ -120,7 +102,7 @@ func (p *plan) warnOfAdjustment(m *model, r *Result) {
 		}
 	}
 	if len(narrow) > 0 {
-		p.warnf("This adjustment leaves the intervals for %s too narrow: the sandwich's are up to %.1f times as wide. Use the curvature adjustment with the MCMC sampler, or ABC-cs.", someOf("parameter", narrow), worst)
+		p.warnf("This adjustment leaves the intervals for %s too narrow: the sandwich's are up to %.1f times as wide. Use the curvature adjustment with the MCMC sampler, or ABC-cs.", phrase.SomeOf("parameter", narrow), worst)
 	}
 }
 

@@ -167,5 +167,5 @@ func isCopy(a, b []float64) bool {
 			changes, last = changes+1, a[t]
 		}
 	}
-	return changes >= minYears
+	return changes >= MinYears
 }

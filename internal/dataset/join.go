@@ -11,9 +11,6 @@ import (
 	"spate/internal/fault"
 )
 
-// minYears is the length of the shortest record that is kept beside longer ones.
-const minYears = 5
-
 // series returns a record's values, in the order of their slots.
 func (r *record) series(buffer []float64) []float64 {
 	for _, page := range r.values {
@@ -33,7 +30,7 @@ const (
 
 // unfit says why no distribution can be fitted to values, or nothing.
 func unfit(values []float64) string {
-	if len(values) < minYears {
+	if len(values) < MinYears {
 		return tooShort
 	}
 	// A value that fills four fifths of the record wins Boyer and Moore's majority vote.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"spate/internal/phrase"
 )
 
 var (
@@ -20,7 +22,7 @@ func looseID(id string) string {
 		return "0" + strings.TrimLeft(m[1], "0")
 	}
 	if x, err := strconv.ParseFloat(id, 64); err == nil && scientificID.MatchString(id) {
-		return "0" + formatNumber(x)
+		return "0" + phrase.Exact(x)
 	}
 	return fold(id, " ")
 }

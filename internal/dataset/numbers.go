@@ -3,11 +3,11 @@ package dataset
 import (
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"spate/internal/dataset/cell"
 	"spate/internal/dataset/table"
+	"spate/internal/phrase"
 )
 
 // numbers reads the numbers of one table, and settles its decimal mark when a cell first needs it.
@@ -126,13 +126,11 @@ func (n *numbers) settle(text string, line int) error {
 	point, _ := x.With(cell.Point)
 	comma, _ := x.With(cell.Comma)
 	if seen == 0 || seen == cell.Either {
-		return p.Ask("decimal", line, "%q may be %s or %s, and the other numbers do not show which. Set --decimal to point for the first, or comma for the second.", text, formatNumber(point), formatNumber(comma))
+		return p.Ask("decimal", line, "%q may be %s or %s, and the other numbers do not show which. Set --decimal to point for the first, or comma for the second.", text, phrase.Exact(point), phrase.Exact(comma))
 	}
 	if v, _ := x.With(seen); v != decimal(x, text) {
-		p.notes.addf("%s: %s is read as %s, since other numbers there show the decimal mark. If that is wrong, set --decimal.", p.Name, text, formatNumber(v))
+		p.notes.addf("%s: %s is read as %s, since other numbers there show the decimal mark. If that is wrong, set --decimal.", p.Name, text, phrase.Exact(v))
 	}
 	n.found = seen
 	return nil
 }
-
-func formatNumber(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }

@@ -213,7 +213,7 @@ func TestStationColumns(t *testing.T) {
 func TestWideAndLongGiveBackEveryValue(t *testing.T) {
 	sharedtest.Property(t, func(t *rapid.T) {
 		ids := rapid.SliceOfNDistinct(rapid.StringMatching(`[0-9][0-9E]{0,4}`), 1, 5, rapid.ID).Draw(t, "ids")
-		years := rapid.SliceOfNDistinct(rapid.IntRange(1, 3000), 1, minYears-1, rapid.ID).Draw(t, "years")
+		years := rapid.SliceOfNDistinct(rapid.IntRange(1, 3000), 1, MinYears-1, rapid.ID).Draw(t, "years")
 		stations, wide := "station,x,y\n", "year,"+strings.Join(ids, ",")
 		for s, id := range ids {
 			stations += fmt.Sprintf("%s,%d,0\n", id, s)

@@ -12,6 +12,7 @@ import (
 
 	"spate/internal/dataset/table"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 )
 
 // Limits that bound the table of stations by years.
@@ -260,7 +261,7 @@ func (rs *records) conflict(p *plan, second observation, first float64) error {
 		more = " To read one sheet alone, set --maxima-sheet."
 	}
 	return p.Ask("duplicates", second.line, "station %s has two values for %d (%s on %s, and %s on line %d). Remove one, or set --duplicates %s to keep %s.%s",
-		clip(second.id), second.year, formatNumber(first), where, formatNumber(second.value), second.line, choice, formatNumber(kept), more)
+		clip(second.id), second.year, phrase.Exact(first), where, phrase.Exact(second.value), second.line, choice, phrase.Exact(kept), more)
 }
 
 func (rs *records) addToSeries(p *plan, r *record, slot int, o observation, log *tally) error {
@@ -316,7 +317,7 @@ func (rs *records) dropIncomplete(n *notes) error {
 				continue
 			}
 			value, _ := entry(&r.values, slot, 0)
-			years = append(years, fmt.Sprintf("%d (%d%%, %s %s)", year, int(percent), rs.opts.extreme(), formatNumber(*value)))
+			years = append(years, fmt.Sprintf("%d (%d%%, %s %s)", year, int(percent), rs.opts.extreme(), phrase.Exact(*value)))
 			*value = math.NaN()
 		}
 		if r.covered = nil; years != nil {

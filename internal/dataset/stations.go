@@ -9,6 +9,7 @@ import (
 
 	"spate/internal/dataset/cell"
 	"spate/internal/dataset/table"
+	"spate/internal/phrase"
 )
 
 // maxProperties bounds the further columns of a table of stations that are read.
@@ -198,7 +199,7 @@ func (p *plan) checkGlobe(sites []*site) error {
 	for _, s := range off {
 		if 2*len(off) > len(sites) || !onGlobe(s.Y, s.X) {
 			return p.Ask("coordinates", s.line, "station %s is at longitude %s, latitude %s, which is not on the globe. If the columns are swapped, set --x-column and --y-column; if they are not degrees, set --coordinates projected.",
-				clip(s.ID), formatNumber(s.X), formatNumber(s.Y))
+				clip(s.ID), phrase.Exact(s.X), phrase.Exact(s.Y))
 		}
 		s.X, s.Y = s.Y, s.X
 		s.Flags = append(s.Flags, "longitude and latitude were swapped, which put it off the globe, and have been exchanged")

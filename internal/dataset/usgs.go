@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"spate/internal/phrase"
 )
 
 // peakFlags words the codes of peak_cd that cast doubt on a peak. The legend heads each USGS file.
@@ -26,7 +28,7 @@ func (r *record) admit(o observation, opts Options, log *tally) bool {
 	}
 	for _, choice := range [][2]string{{"historic", opts.Historic}, {"censored", opts.Censored}} {
 		if kind := choice[0]; choice[1] != keep && slices.Contains(kinds, kind+" peaks") {
-			log.add(fmt.Sprintf("%s peaks are set aside (to use them, set --%[1]s-peaks keep)", kind), fmt.Sprintf("%s in %d (%s)", o.id, o.year, formatNumber(o.value)))
+			log.add(fmt.Sprintf("%s peaks are set aside (to use them, set --%[1]s-peaks keep)", kind), fmt.Sprintf("%s in %d (%s)", o.id, o.year, phrase.Exact(o.value)))
 			return false
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"spate/internal/dataset/cell"
+	"spate/internal/phrase"
 )
 
 // WriteCSV writes one line station,x,y,year,value for each value, sorted by id as text and then
@@ -25,10 +26,10 @@ func (d *Dataset) WriteCSV(w io.Writer) error {
 	}
 	for _, s := range order {
 		station := d.Stations[s]
-		id, x, y := SafeCell(station.ID), formatNumber(station.X), formatNumber(station.Y)
+		id, x, y := SafeCell(station.ID), phrase.Exact(station.X), phrase.Exact(station.Y)
 		years, values := d.Record(s)
 		for t, year := range years {
-			if err := out.Write([]string{id, x, y, strconv.Itoa(year), formatNumber(values[t])}); err != nil {
+			if err := out.Write([]string{id, x, y, strconv.Itoa(year), phrase.Exact(values[t])}); err != nil {
 				return err
 			}
 		}

@@ -8,6 +8,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/extremes/risk"
+	"spate/internal/phrase"
 	"spate/internal/report"
 )
 
@@ -55,17 +56,17 @@ func askArea(ctx context.Context, r *analysis.Result, in Input, progress func(fl
 		}
 		shown.Levels = [][]analysis.Estimate{levels.Levels[2], limits}
 	}
-	period, apart := headline(periods), report.Number(grid.Spacing)+" "+report.DistanceUnit(r.Data)
+	period, apart := headline(periods), phrase.Number(grid.Spacing)+" "+report.DistanceUnit(r.Data)
 	t := slices.Index(levels.Periods, period)
 	coarse, middle, fine, level := levels.Levels[0][t].Median, levels.Levels[1][t].Median, levels.Levels[2][t].Median, shown.Levels[len(shown.Levels)-1][t]
 	if gridErrors == nil {
 		g.words += ", counting only points " + apart + " apart"
 	}
 	s.sayf("Over %s, the %s-year level of the %s%s is %s, %s. At the worst single point it is %s.",
-		g.words, plain(period), report.SenseOf(r.Data).Extreme, s.when, estimateWords(level), report.UnitPhrase(r.Data), estimateWords(levels.Point[t]))
+		g.words, phrase.Exact(period), report.SenseOf(r.Data).Extreme, s.when, estimateWords(level), report.UnitPhrase(r.Data), estimateWords(levels.Point[t]))
 	s.sayf("This is the most extreme point value within the area. It is not the mean over the area, which is less extreme than a point’s.")
 	s.sayf("The area is simulated at %d points, %s apart, with %d storms under each of %d draws of the parameters. As the spacing is halved from four times that, the level on the grid goes from %s to %s to %s.",
-		len(grid.Points), apart, levels.Storms, levels.Draws, report.Number(coarse), report.Number(middle), report.Number(fine))
+		len(grid.Points), apart, levels.Storms, levels.Draws, phrase.Number(coarse), phrase.Number(middle), phrase.Number(fine))
 	if r.Latent != nil {
 		s.sayf("The latent fields are drawn at all these points together, given the gauges. Their own peaks between the points count only as far as the three grids show them.")
 	}
@@ -82,12 +83,12 @@ func askArea(ctx context.Context, r *analysis.Result, in Input, progress func(fl
 	}
 	switch gain := math.Abs(level.Median - fine); {
 	case gridErrors != nil:
-		s.sayf("The answer carries that on to a spacing of zero, at the rate that the field’s roughness sets. The coarser and the finer two grids agree on the limit to within %s.", report.Number(gridErrors[t]))
+		s.sayf("The answer carries that on to a spacing of zero, at the rate that the field’s roughness sets. The coarser and the finer two grids agree on the limit to within %s.", phrase.Number(gridErrors[t]))
 		if gridErrors[t] > 0.05*rise {
-			s.warnf("The level is not stable as the grid is refined: the grids put its limit %s apart, which the interval does not cover. Ask for more grid points, or a smaller area.", report.Number(gridErrors[t]))
+			s.warnf("The level is not stable as the grid is refined: the grids put its limit %s apart, which the interval does not cover. Ask for more grid points, or a smaller area.", phrase.Number(gridErrors[t]))
 		}
 		if gain > 0.05*rise {
-			s.warnf("The fitted field is rough, and %s of this level comes from peaks between points %s apart. The gauges say little of roughness at distances below their own spacing: compare with a run of a smoother model.", report.Number(gain), apart)
+			s.warnf("The fitted field is rough, and %s of this level comes from peaks between points %s apart. The gauges say little of roughness at distances below their own spacing: compare with a run of a smoother model.", phrase.Number(gain), apart)
 		}
 	case !hasNugget(r):
 		s.warnf("The grid is too coarse for the level to settle: neighbouring points have an extremal coefficient of %.2f. This level holds for points %s apart, and that of the whole area is more extreme. Ask for more grid points, or a smaller area.", r.Neighbours(grid.Spacing), apart)

@@ -13,6 +13,7 @@ import (
 	"spate/internal/analysis"
 	"spate/internal/dataset"
 	"spate/internal/geo"
+	"spate/internal/phrase"
 	"spate/internal/report"
 )
 
@@ -90,7 +91,7 @@ func (e *entryReader) gridDoubts(r *analysis.Result, atlas report.Atlas, file st
 	}
 	if slices.Sort(gaps); len(gaps) > 0 && gaps[len(gaps)/2] > (hi-lo)/10 {
 		warnings = append(warnings, fmt.Sprintf("At the stations, the grid typically differs from their own %s by %s, against a range of %g to %g. Check its unit and its coordinates.",
-			g.Name, report.Number(gaps[len(gaps)/2]), lo, hi))
+			g.Name, phrase.Number(gaps[len(gaps)/2]), lo, hi))
 	}
 	const side = 100
 	probes := geo.Grid{Corner: ground.Min, DX: (ground.Right() - ground.Left()) / side, DY: (ground.Top() - ground.Bottom()) / side, Columns: side, Rows: side}

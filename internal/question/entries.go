@@ -9,6 +9,7 @@ import (
 	"spate/internal/analysis"
 	"spate/internal/dataset"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/report"
 )
 
@@ -39,7 +40,7 @@ func numberWithin(field, text string, lo, hi float64) (float64, error) {
 	case err != nil || math.IsNaN(x):
 		return math.NaN(), fault.Inputf(field, "%s: %.40q is not a number. Write it like 12.5, without a unit.", field, text)
 	case x < lo || x > hi:
-		return math.NaN(), fault.Inputf(field, "%s: %.40q is not a number from %s to %s.", field, text, plain(lo), plain(hi))
+		return math.NaN(), fault.Inputf(field, "%s: %.40q is not a number from %s to %s.", field, text, phrase.Exact(lo), phrase.Exact(hi))
 	}
 	return x, nil
 }

@@ -13,6 +13,7 @@ import (
 	"spate/internal/extremes/risk"
 	"spate/internal/fault"
 	"spate/internal/geo"
+	"spate/internal/phrase"
 	"spate/internal/report"
 )
 
@@ -61,7 +62,7 @@ func readGround(r *analysis.Result, in Input) (ground, error) {
 	if near := network.Pad(3 * width); !near.Contains(b.Min) || !near.Contains(b.Max) {
 		x, y := r.Data.Axes()
 		first := r.Data.Stations[0]
-		return g, fault.Inputf(field, "%s: the area reaches far beyond the stations. Its coordinates must be like theirs, %s and then %s, as in %s,%s.", field, x, y, plain(first.X), plain(first.Y))
+		return g, fault.Inputf(field, "%s: the area reaches far beyond the stations. Its coordinates must be like theirs, %s and then %s, as in %s,%s.", field, x, y, phrase.Exact(first.X), phrase.Exact(first.Y))
 	}
 	if !(planar.Distance(b.Min, b.Max) > 1e-9*width) {
 		return g, fault.Inputf(field, "%s: the area has no size. For one place, ask for its design values.", field)
@@ -81,10 +82,10 @@ func readDisc(r *analysis.Result, in Input, network orb.Bound) (g ground, err er
 		}
 		for k, part := range []string{x, y} {
 			if centre[k], err = numberWithin("centre", part, -limit[k], limit[k]); err != nil {
-				return g, fault.Inputf("centre", "centre: %q is neither a station nor a point such as %s,%s, with any longitude first.", text, plain(r.Data.Stations[0].X), plain(r.Data.Stations[0].Y))
+				return g, fault.Inputf("centre", "centre: %q is neither a station nor a point such as %s,%s, with any longitude first.", text, phrase.Exact(r.Data.Stations[0].X), phrase.Exact(r.Data.Stations[0].Y))
 			}
 		}
-		centre, about = r.Data.Projection().Forward(centre), "("+plain(centre[0])+", "+plain(centre[1])+")"
+		centre, about = r.Data.Projection().Forward(centre), "("+phrase.Exact(centre[0])+", "+phrase.Exact(centre[1])+")"
 	}
 	unit := math.Pow10(int(math.Floor(math.Log10(width / 20))))
 	radius := unit * math.Round(width/20/unit)

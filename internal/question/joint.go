@@ -8,6 +8,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/report"
 )
 
@@ -105,7 +106,7 @@ func askJoint(ctx context.Context, r *analysis.Result, in Input, progress func(f
 		return nil, err
 	}
 	byValue := slices.ContainsFunc(thresholds, func(t analysis.Threshold) bool { return t.Period == 0 })
-	level := plain(thresholds[0].Period) + "-year level"
+	level := phrase.Exact(thresholds[0].Period) + "-year level"
 	if byValue {
 		level = "threshold"
 		s.warnAtSite(r, n)
@@ -157,9 +158,9 @@ func jointWords(j *analysis.Joint, k int, event, when string) string {
 	}
 	text := fmt.Sprintf("The yearly chance%s that %s at %s is ", when, event, where)
 	if resolved := len(j.AtLeast); k > resolved {
-		text += fmt.Sprintf("too small for this simulation to resolve. It is below %s, the upper end for %d or more; more effort may resolve it.", report.Number(j.AtLeast[resolved-1].Upper), resolved)
+		text += fmt.Sprintf("too small for this simulation to resolve. It is below %s, the upper end for %d or more; more effort may resolve it.", phrase.Number(j.AtLeast[resolved-1].Upper), resolved)
 	} else if e := j.AtLeast[k-1]; e.Median > 1e-9 && e.Median < 0.5 {
-		text += fmt.Sprintf("%s, or about 1 year in %s.", estimateWords(e), report.Number(rounded(1/e.Median, 2)))
+		text += fmt.Sprintf("%s, or about 1 year in %s.", estimateWords(e), phrase.Number(rounded(1/e.Median, 2)))
 	} else {
 		text += estimateWords(e) + "."
 	}

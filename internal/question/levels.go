@@ -10,6 +10,7 @@ import (
 	"spate/internal/analysis"
 	"spate/internal/dataset"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/report"
 )
 
@@ -232,13 +233,13 @@ func (t *levelsTables) add(i int, life []analysis.Margin) {
 		}
 		c := analysis.Chance(life, value)
 		t.chances.Rows = append(t.chances.Rows, intervalCells(c.Interval(), percentCell, row(report.ExactCell(float64(len(life))), period, report.NumberCell(value), report.NumberCell(c.Mean))...))
-		say(told, "The chance that %s is %s there at least once in %d years is %s.", report.Number(value), passed, len(life), withInterval(r, c.Interval(), percentText))
+		say(told, "The chance that %s is %s there at least once in %d years is %s.", phrase.Number(value), passed, len(life), withInterval(r, c.Interval(), percentText))
 	}
 	told := headline(t.Periods)
 	for _, period := range t.Periods {
 		s := t.Margins[i].Summary(analysis.Quantity{Kind: analysis.Level, Period: period})
 		t.levels.Rows = append(t.levels.Rows, intervalCells(s.Interval(), report.NumberCell, row(report.ExactCell(period), report.NumberCell(s.Mean), report.NumberCell(s.SD))...))
-		say(period == told, "At %s, the %s-year level%s is %s, %s.", p.ID, plain(period), when, withInterval(r, s.Interval(), report.Number), report.UnitPhrase(r.Data))
+		say(period == told, "At %s, the %s-year level%s is %s, %s.", p.ID, phrase.Exact(period), when, withInterval(r, s.Interval(), phrase.Number), report.UnitPhrase(r.Data))
 		overLife(period == told, report.ExactCell(period), s.Median)
 	}
 	if !math.IsNaN(t.value) {
@@ -246,7 +247,7 @@ func (t *levelsTables) add(i int, life []analysis.Margin) {
 		years := analysis.Interval{Lower: 1 / c.Upper, Median: 1 / c.Median, Upper: 1 / c.Lower}
 		t.unbounded = t.unbounded || c.Lower == 0
 		t.periods.Rows = append(t.periods.Rows, intervalCells(years, returnPeriodCell, row(report.ExactCell(t.value), percentCell(c.Median))...))
-		say(true, "A value of %s there%s has a return period, in years, of %s.", plain(t.value), when,
+		say(true, "A value of %s there%s has a return period, in years, of %s.", phrase.Exact(t.value), when,
 			withInterval(r, years, func(x float64) string { return returnPeriodCell(x).Shown }))
 		overLife(true, report.Cell{Shown: "given value", Numeric: true}, t.value)
 	}
@@ -267,7 +268,7 @@ func percentText(chance float64) string {
 	case chance > 0.999:
 		return "over 99.9%"
 	}
-	return report.Number(100*chance) + "%"
+	return phrase.Number(100*chance) + "%"
 }
 
 func percentCell(chance float64) report.Cell {

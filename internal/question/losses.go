@@ -7,6 +7,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/report"
 )
 
@@ -47,7 +48,7 @@ func askLosses(ctx context.Context, r *analysis.Result, in Input, progress func(
 	period := headline(periods)
 	t := slices.Index(l.Periods, period)
 	s.sayf("The mean of the year’s total%s is %s. In 1 year in %s the total passes %s: that is the value at risk. In those years it averages %s: the expected shortfall.",
-		s.when, estimateWords(l.Mean), plain(period), estimateWords(l.Dependent.AtRisk[t]), estimateWords(l.Dependent.Shortfall[t]))
+		s.when, estimateWords(l.Mean), phrase.Exact(period), estimateWords(l.Dependent.AtRisk[t]), estimateWords(l.Dependent.Shortfall[t]))
 	s.sayf("Independent stations would give the same mean, a value at risk of %s and an expected shortfall of %s.", estimateWords(l.Independent.AtRisk[t]), estimateWords(l.Independent.Shortfall[t]))
 	s.sayf("Each line of the table pays once a year, for each unit by which the threshold is %s by the annual %s. The total is the year’s, and need not come from one storm. The mean is an integral; the rest comes from %d years, simulated with the severe ones favoured, under each of %d draws of the parameters.",
 		report.SenseOf(r.Data).Passed, report.SenseOf(r.Data).Extreme, l.Years, l.Draws)
@@ -60,7 +61,7 @@ func askLosses(ctx context.Context, r *analysis.Result, in Input, progress func(
 			ids = append(ids, "others")
 		}
 		s.warnf("The mean and the expected shortfall are infinite with a probability of %s%%: that much of the weight is on a shape of 1 or more where there is no cap (stations: %s). Averaged over the parameters, both are then infinite. Give those lines a cap, or rely on the value at risk.",
-			report.Number(100*l.Infinite), strings.Join(ids, ", "))
+			phrase.Number(100*l.Infinite), strings.Join(ids, ", "))
 	}
 	s.warnAtSite(r, len(stations))
 	tail := func(name, title string, dependent, independent []analysis.Estimate) report.Table {

@@ -12,6 +12,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/geo"
+	"spate/internal/phrase"
 	"spate/internal/report"
 )
 
@@ -126,7 +127,7 @@ func askLevelMap(_ context.Context, r *analysis.Result, in Input, _ func(float64
 		return nil, e.err
 	}
 	q := analysis.Quantity{Kind: analysis.Level, Period: period}
-	name := plain(period) + "-year level" + report.InYear(r, year)
+	name := phrase.Exact(period) + "-year level" + report.InYear(r, year)
 	x, y := r.Data.Axes()
 	table := report.Table{Name: "level-stations", Title: "The " + name + " at each station",
 		Columns: intervalColumns(report.WithUnit("Level", r.Data), report.Column{Name: "station", Label: "Station"}, report.Column{Name: x}, report.Column{Name: y})}
@@ -141,7 +142,7 @@ func askLevelMap(_ context.Context, r *analysis.Result, in Input, _ func(float64
 	}
 	byMedian := func(a, b analysis.Interval) int { return cmp.Compare(a.Median, b.Median) }
 	a.Words = []string{fmt.Sprintf("At the stations, the %s runs from %s to %s, %s.", name,
-		withInterval(r, slices.MinFunc(atlas.Stations, byMedian), report.Number), withInterval(r, slices.MaxFunc(atlas.Stations, byMedian), report.Number), report.UnitPhrase(r.Data))}
+		withInterval(r, slices.MinFunc(atlas.Stations, byMedian), phrase.Number), withInterval(r, slices.MaxFunc(atlas.Stations, byMedian), phrase.Number), report.UnitPhrase(r.Data))}
 	if len(r.Sites) > 0 {
 		a.Words = append(a.Words, "This run gives each station its own GEV, so there are no values between the gauges, and no grids. For those, fit again with latent margins (--margins latent) or response surfaces.")
 	} else {
@@ -207,7 +208,7 @@ func askDependenceMap(_ context.Context, r *analysis.Result, in Input, _ func(fl
 	near, far := others[0], others[len(others)-1]
 	a.Words = []string{
 		fmt.Sprintf("The extremal coefficient of station %s is %s with the nearest station, %s, and %s with the farthest, %s.", d.Stations[s].ID,
-			withInterval(r, atlas.Stations[near], report.Number), d.Stations[near].ID, report.Number(atlas.Stations[far].Median), d.Stations[far].ID),
+			withInterval(r, atlas.Stations[near], phrase.Number), d.Stations[near].ID, phrase.Number(atlas.Stations[far].Median), d.Stations[far].ID),
 		"It runs from 1, for complete dependence, to 2, for none. Given a rare extreme at one of two places, the chance of one as rare at the other in the same year is about 2 less the coefficient.",
 		coordinateWords(r),
 	}

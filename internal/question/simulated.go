@@ -7,6 +7,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/phrase"
 	"spate/internal/report"
 )
 
@@ -19,8 +20,6 @@ func needsNetwork(r *analysis.Result) string {
 	}
 	return ""
 }
-
-func plain(x float64) string { return report.ExactCell(x).Shown }
 
 // curvePeriods adds to some periods those that make a smooth curve.
 func curvePeriods(periods []float64) []float64 {
@@ -114,7 +113,7 @@ func amountCell(x float64) report.Cell {
 	return report.NumberCell(x)
 }
 
-// rounded keeps so many significant digits of a large number, of which [report.Number] would write them all.
+// rounded keeps so many significant digits of a large number, of which [phrase.Number] would write them all.
 func rounded(x float64, digits int) float64 {
 	if math.Abs(x) < 1000 || math.IsInf(x, 0) {
 		return x
@@ -128,7 +127,7 @@ func estimateWords(e analysis.Estimate) string {
 	shown := func(x float64) string { return amountCell(rounded(x, 4)).Shown }
 	text := fmt.Sprintf("%s (95%% interval %s to %s", shown(e.Median), shown(e.Lower), shown(e.Upper))
 	if e.Error > 0 {
-		text += "; Monte Carlo error " + report.Number(rounded(e.Error, 3))
+		text += "; Monte Carlo error " + phrase.Number(rounded(e.Error, 3))
 	}
 	return text + ")"
 }

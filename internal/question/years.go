@@ -15,6 +15,7 @@ import (
 	"spate/internal/dataset"
 	"spate/internal/extremes/risk"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/report"
 )
 
@@ -108,9 +109,9 @@ func askFields(ctx context.Context, r *analysis.Result, in Input, progress func(
 	}
 	last := ranked[len(ranked)-1]
 	s.sayf("Of %d simulated years%s, ranked by their %s over %s, the one that stands for 1 year in %s reaches %s there (Monte Carlo error %s), %s. On the same points, the level of that period is %s.",
-		n, s.when, sense.Extreme, g.words, plain(last.Period), report.Number(last.Peak), report.Number(last.Error), report.UnitPhrase(r.Data), estimateWords(levels.Levels[0][len(periods)-1]))
+		n, s.when, sense.Extreme, g.words, phrase.Exact(last.Period), phrase.Number(last.Peak), phrase.Number(last.Error), report.UnitPhrase(r.Data), estimateWords(levels.Levels[0][len(periods)-1]))
 	s.sayf("The years are shared among %d draws of the parameters. Each map is an example, not a design storm: its values need not come from one event. The area stands as %d points, %s %s apart, so a peak within it can fall between the points of the map. For a design level, ask how bad it gets anywhere in the area: that answer allows for what lies between the points.",
-		fieldDraws*s.Effort, inside, report.Number(grid.Spacing), report.DistanceUnit(r.Data))
+		fieldDraws*s.Effort, inside, phrase.Number(grid.Spacing), report.DistanceUnit(r.Data))
 	s.warnOfGround(r, grid, within)
 	s.answer.Figures = []report.Figure{report.FieldsFigure(r, lattice, g.shape, ranked, n, s.when)}
 	s.answer.Tables, s.answer.Files = []report.Table{table}, []report.Export{values.Export()}
@@ -151,7 +152,7 @@ func askCatalogue(ctx context.Context, r *analysis.Result, in Input, progress fu
 	}
 	s.sayf("catalogue.csv has %d simulated years of annual %s%s, %s, with a column for each station. A year’s values need not come from one storm.", n, sense.Extremes, s.when, report.UnitPhrase(r.Data))
 	s.sayf("The years are shared among up to %d draws of the parameters, so the catalogue holds their uncertainty as well as the weather’s, and its rarest years are somewhat more extreme than the median curve. The column draw is the row of draws.csv.", catalogueDraws)
-	s.sayf("An event of 1 year in 100 is expected %s times in it, so a chance of that size counted from it has a Monte Carlo error of about %.0f%% of itself.", plain(float64(n)/100), 100*math.Sqrt(99/float64(n)))
+	s.sayf("An event of 1 year in 100 is expected %s times in it, so a chance of that size counted from it has a Monte Carlo error of about %.0f%% of itself.", phrase.Exact(float64(n)/100), 100*math.Sqrt(99/float64(n)))
 	s.warnAtSite(r, len(stations))
 	s.answer.Figures = []report.Figure{report.AreaFigure(r, "catalogue-levels", "among the stations"+s.when, levels, peaks)}
 	s.answer.Tables = []report.Table{areaTable(r, "catalogue-levels", "among the stations", levels, r.Spec.Periods)}

@@ -11,7 +11,9 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/geo"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 // Atlas is a quantity with its interval, to be mapped and exported as grids.
@@ -57,7 +59,7 @@ func (a Atlas) surface() func(plane []orb.Point) []analysis.Interval {
 	var once sync.Once
 	var values []analysis.Interval
 	return func(plane []orb.Point) []analysis.Interval {
-		once.Do(func() { values = a.At(each(plane, a.Result.Data.Projection().Inverse), analysis.MapWork) })
+		once.Do(func() { values = a.At(seq.Map(plane, a.Result.Data.Projection().Inverse), analysis.MapWork) })
 		return values
 	}
 }
@@ -96,7 +98,7 @@ func (a Atlas) LevelMaps(period float64, year int) []Figure {
 		reading = " Each station has its own GEV, so there are no values between the dots."
 	}
 	meanings := [4]string{
-		fmt.Sprintf("The value that is %s at a place with a chance of 1 in %s in a year.", SenseOf(r.Data).Passed, exact(period)),
+		fmt.Sprintf("The value that is %s at a place with a chance of 1 in %s in a year.", SenseOf(r.Data).Passed, phrase.Exact(period)),
 		"The low end of each place’s own interval. Each map has its own colour scale.",
 		"The high end of each place’s own interval. Each map has its own colour scale.",
 		"The upper bound less the lower: the level is least sure where this is darkest.",
@@ -108,10 +110,10 @@ func (a Atlas) LevelMaps(period float64, year int) []Figure {
 			Caption: meanings[k] + reading, Alt: fmt.Sprintf("Map of the %s: %s.", subject, words),
 			sheet: a.sheet(region, WithUnit(levelName(period), r.Data)+", "+words, func(m *chart.Map) {
 				if a.At == nil {
-					m.Values(region.Points, each(a.Stations, facets[k].of))
+					m.Values(region.Points, seq.Map(a.Stations, facets[k].of))
 					return
 				}
-				m.Surface(side, func(plane []orb.Point) []float64 { return each(surface(plane), facets[k].of) })
+				m.Surface(side, func(plane []orb.Point) []float64 { return seq.Map(surface(plane), facets[k].of) })
 				markGauges(m, region)
 			}),
 		})
@@ -129,8 +131,8 @@ func (a Atlas) DependenceMap(s int, estimates []float64) Figure {
 		Alt:     fmt.Sprintf("Map of the extremal coefficient between station %s and every other place.", d.Stations[s].ID),
 	}
 	f.sheet = a.sheet(region, "Extremal coefficient, "+vocabularyOf(a.Result).estimate, func(m *chart.Map) {
-		m.Surface(roughSide, func(plane []orb.Point) []float64 { return each(surface(plane), facets[0].of) })
-		m.Values(region.Points, each(estimates, func(x float64) float64 { return max(1, min(2, x)) }))
+		m.Surface(roughSide, func(plane []orb.Point) []float64 { return seq.Map(surface(plane), facets[0].of) })
+		m.Values(region.Points, seq.Map(estimates, func(x float64) float64 { return max(1, min(2, x)) }))
 		m.Single(region.Points[s:s+1], []string{drawnID(d, s)})
 	})
 	f.sheet.Title = "Dependence on station " + drawnID(d, s)

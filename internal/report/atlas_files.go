@@ -11,6 +11,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/geo"
+	"spate/internal/seq"
 )
 
 // GridExports lists the files of the quantity at the centres of some square cells. As on the maps,
@@ -32,12 +33,12 @@ func (a Atlas) GridExports(cells geo.Grid) []Export {
 		return s
 	})
 	x, y := a.Result.Data.Axes()
-	header := append([]string{x, y}, each(facets[:], func(f facet) string { return f.column })...)
+	header := append([]string{x, y}, seq.Map(facets[:], func(f facet) string { return f.column })...)
 	exports := []Export{table(a.Name+"-grid.csv", "The grid, with a line for each cell", header, func(add func(...string)) {
 		s := sample()
 		for i, p := range s.places {
 			if v := s.values[i]; finite(v.Median) {
-				add(append([]string{formatCell(p[0], 12), formatCell(p[1], 12)}, each(facets[:], func(f facet) string { return cell(f.of(v)) })...)...)
+				add(append([]string{formatCell(p[0], 12), formatCell(p[1], 12)}, seq.Map(facets[:], func(f facet) string { return cell(f.of(v)) })...)...)
 			}
 		}
 	})}

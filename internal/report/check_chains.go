@@ -8,6 +8,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
 )
 
@@ -25,7 +26,7 @@ func tracesFigure(r *analysis.Result) Figure {
 		Title: "The paths of the chains",
 		Caption: "Chains that have converged overlap in one level band. One that drifts, sticks or keeps to itself has not. " +
 			"R-hat compares them and should be under 1.05; the size is how many independent draws they are worth.",
-		Alt:   "Traces of the Markov chains of " + count(len(traced), "parameter") + ", after the warm-up.",
+		Alt:   "Traces of the Markov chains of " + phrase.Count(len(traced), "parameter") + ", after the warm-up.",
 		sheet: chart.Sheet{Columns: min(2, len(traced))},
 	}
 	shown := len(traced[0].Traces)
@@ -38,14 +39,14 @@ func tracesFigure(r *analysis.Result) Figure {
 		f.Caption += fmt.Sprintf(" Of the %d chains, all of which count in those numbers, the first %d are drawn.", c.Count, shown)
 	}
 	if len(traced) < len(c.Quantities) {
-		f.Caption += fmt.Sprintf(" These are the %d of %s with the highest R-hat; %s has them all.", len(traced), grouped(len(c.Quantities)), chainsFile)
+		f.Caption += fmt.Sprintf(" These are the %d of %s with the highest R-hat; %s has them all.", len(traced), phrase.Integer(len(c.Quantities)), chainsFile)
 	}
 	for _, q := range traced {
 		f.sheet.Panels = append(f.sheet.Panels, chart.NewPlot(135, func(p *chart.Plot) {
 			if p.Title = parameterLabel(r, q.Name); q.Disagrees() {
 				p.Title += " (not converged)"
 			}
-			p.Subtitle = fmt.Sprintf("R-hat %.3f, size %s", q.RHat, grouped(int(q.ESS)))
+			p.Subtitle = fmt.Sprintf("R-hat %.3f, size %s", q.RHat, phrase.Integer(int(q.ESS)))
 			p.X.Label, p.Y.Log = "Step", q.Positive
 			for chain, trace := range q.Traces {
 				steps := make([]float64, len(trace))

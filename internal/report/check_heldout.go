@@ -7,6 +7,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
 )
 
@@ -41,7 +42,7 @@ func heldOutFigure(r *analysis.Result) Figure {
 	return Figure{
 		Title: "Held-out stations against their predictions", sheet: sheet,
 		Caption: "The fit never saw these stations, so they show what to expect at an ungauged place. The worst come first. A run of dots above the band means that the predictions there are too low; below it, too high.",
-		Alt:     "QQ plots of " + count(len(order), "held-out station") + ", each on the band of its prediction.",
+		Alt:     "QQ plots of " + phrase.Count(len(order), "held-out station") + ", each on the band of its prediction.",
 	}
 }
 
@@ -55,7 +56,7 @@ func heldOutGroupFigure(r *analysis.Result) Figure {
 		Alt: "QQ plot of the yearly " + extreme + " over the held-out stations, on the band of its prediction.",
 		sheet: chart.Sheet{
 			Key:   envelopeKey,
-			Notes: []string{fmt.Sprintf("Scores: CRPS %s at a station and %s for the group; log score %s.", Number(h.CRPS), Number(h.GroupCRPS), Number(h.LogScore))},
+			Notes: []string{fmt.Sprintf("Scores: CRPS %s at a station and %s for the group; log score %s.", phrase.Number(h.CRPS), phrase.Number(h.GroupCRPS), phrase.Number(h.LogScore))},
 			Panels: []chart.Panel{chart.NewPlot(checkHeight, func(p *chart.Plot) {
 				p.X.Label, p.Y = WithUnit("Predicted", h.Data), valueAxis(h.Data)
 				plotPrediction(p, h.Group, 2.6)
@@ -82,7 +83,7 @@ func heldOutMap(r *analysis.Result) Figure {
 	return Figure{
 		Title:   "Where the held-out stations lie",
 		Caption: "A miss beyond the fitted stations shows the risk of extrapolating. A miss among them shows something local that the surfaces lack.",
-		Alt:     fmt.Sprintf("Map of %s and %d held out, with %d missed.", count(len(fitted), "fitted station"), len(out), len(missed)),
+		Alt:     fmt.Sprintf("Map of %s and %d held out, with %d missed.", phrase.Count(len(fitted), "fitted station"), len(out), len(missed)),
 		sheet: chart.Sheet{
 			Key:   []chart.Entry{{Label: "Fitted", Style: fittedStyle}, {Label: "Held out", Style: hitStyle}, {Label: "Held out and missed", Style: missStyle}},
 			Notes: notes,

@@ -10,7 +10,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 var missedStyle = chart.Style{Fill: chart.White, Stroke: chart.Ink, Width: 1.6, Radius: 3.4}
@@ -49,21 +51,21 @@ func missedMaps(r *analysis.Result) Figure {
 	region, checks := regionOf(r.Data), r.Checks.Stations
 	ids, notes := drawnIDs(r.Data)
 	missed := slices.DeleteFunc(stationsByMisfit(r), func(s int) bool { return !checks[s].Missed })
-	names := each(missed[:min(len(missed), mostNamed)], func(s int) string { return ids[s] })
+	names := seq.Map(missed[:min(len(missed), mostNamed)], func(s int) string { return ids[s] })
 	sheet := chart.Sheet{Columns: 2}
 	if len(missed) > 0 {
 		listed := slices.Clone(names)
 		if rest := len(missed) - len(names); rest > 0 {
-			listed = append(listed, grouped(rest)+" more")
+			listed = append(listed, phrase.Integer(rest)+" more")
 		}
 		sheet.Key = []chart.Entry{{Label: "Missed by more than chance allows", Style: missedStyle}}
-		sheet.Notes = append([]string{"Missed, worst first: " + list(listed) + "."}, notes...)
+		sheet.Notes = append([]string{"Missed, worst first: " + phrase.List(listed) + "."}, notes...)
 	}
 	panel := func(label string, value func(analysis.StationCheck) float64) chart.Panel {
 		return chart.NewMap(region, label, func(m *chart.Map) {
 			m.Diverging = true
-			m.Values(region.Points, each(checks, value))
-			m.Single(each(missed, func(s int) orb.Point { return region.Points[s] }), names)
+			m.Values(region.Points, seq.Map(checks, value))
+			m.Single(seq.Map(missed, func(s int) orb.Point { return region.Points[s] }), names)
 		})
 	}
 	fit, fits := "surface", "surfaces"
@@ -78,7 +80,7 @@ func missedMaps(r *analysis.Result) Figure {
 		Title: "Where the " + fits + " miss the records", sheet: sheet,
 		Caption: "Orange stations have higher, or more variable, values than the " + fits + " give them, and blue ones the reverse, in standard deviations of what chance gives. " +
 			"A patch of one colour points to a missing term; a lone station, to its siting or its record.",
-		Alt: "Two maps of the stations, coloured by how far their level and variability lie from the " + fits + ", with " + count(len(missed), "station") + " missed.",
+		Alt: "Two maps of the stations, coloured by how far their level and variability lie from the " + fits + ", with " + phrase.Count(len(missed), "station") + " missed.",
 	}
 }
 
@@ -132,6 +134,6 @@ func stationQQFigure(r *analysis.Result, chosen int) Figure {
 	}
 	return Figure{
 		Title: "Single stations against their fitted GEV distributions", Caption: caption, sheet: sheet,
-		Alt: "QQ plots of " + count(n, "station") + ", each with a 95% band.",
+		Alt: "QQ plots of " + phrase.Count(n, "station") + ", each with a 95% band.",
 	}
 }

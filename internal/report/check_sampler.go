@@ -9,7 +9,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 var (
@@ -50,7 +52,7 @@ func spreadFigure(r *analysis.Result) Figure {
 		against = "model’s"
 	}
 	panel := func(title, ratio string, value func(analysis.SpreadCheck) (float64, bool)) chart.Panel {
-		return rowsPanel(each(checks, func(c analysis.SpreadCheck) string { return c.Parameter }), func(p *chart.Plot) {
+		return rowsPanel(seq.Map(checks, func(c analysis.SpreadCheck) string { return c.Parameter }), func(p *chart.Plot) {
 			p.Title, p.X = title, chart.Axis{Label: ratio, Log: true}
 			p.Include([]float64{0.4, 2.5}, nil)
 			p.Vertical(1, referenceStyle)
@@ -92,7 +94,7 @@ func weightsFigure(r *analysis.Result) Figure {
 				for k := 0; k < n; k += 1 + k/20 {
 					x, y = append(x, float64(k+1)), append(y, 100*weights[k])
 				}
-				p.Subtitle = fmt.Sprintf("%s, worth %s independent ones", count(n, "draw"), grouped(int(r.ESS)))
+				p.Subtitle = fmt.Sprintf("%s, worth %s independent ones", phrase.Count(n, "draw"), phrase.Integer(int(r.ESS)))
 				p.X.Label, p.Y.Label = "Draws, heaviest first", "Share of the weight (%)"
 				p.Line([]float64{0, float64(n)}, []float64{0, 100}, referenceStyle)
 				p.Line(append(x, float64(n)), append(y, 100), densityStyle)
@@ -115,7 +117,7 @@ func toleranceFigure(r *analysis.Result) Figure {
 		Alt:     "Two 95% intervals for each parameter, one from all the kept simulations and one from the nearer half.",
 		sheet: chart.Sheet{
 			Key: []chart.Entry{{Label: "All kept simulations", Style: rangeStyle}, {Label: "The nearer half", Style: halved}},
-			Panels: []chart.Panel{rowsPanel(each(free, func(j int) string { return r.Parameters[j].Name }), func(p *chart.Plot) {
+			Panels: []chart.Panel{rowsPanel(seq.Map(free, func(j int) string { return r.Parameters[j].Name }), func(p *chart.Plot) {
 				p.X.Label = "From the median, in widths of the interval"
 				for i, j := range free {
 					full, axis := r.Parameters[j].Posterior, func(x float64) float64 { return x }
@@ -180,7 +182,7 @@ func ranksFigure(r *analysis.Result) Figure {
 	return Figure{
 		Title: "Where true values fall in their posteriors", sheet: sheet,
 		Caption: "Simulations near the data are fitted as if they were the data. The bars should be level, with about one in twenty ending outside the band. A U shape means intervals that are too narrow, a hump too wide, and a slope a bias.",
-		Alt:     "Histograms of the ranks of the true values of " + count(len(r.Checks.Ranks), "parameter") + ", with the band for uniform ranks.",
+		Alt:     "Histograms of the ranks of the true values of " + phrase.Count(len(r.Checks.Ranks), "parameter") + ", with the band for uniform ranks.",
 	}
 }
 
@@ -195,7 +197,7 @@ func summariesFigure(r *analysis.Result) Figure {
 				{Label: "The data", Style: referenceStyle}, {Label: "All kept", Style: whole}, {Label: "Middle 95%", Style: rangeStyle},
 				{Label: "Median", Style: observedStyle}, {Label: "Misses the data", Style: strayStyle},
 			},
-			Panels: []chart.Panel{rowsPanel(each(checks, func(c analysis.SummaryCheck) string { return c.Parameter }), func(p *chart.Plot) {
+			Panels: []chart.Panel{rowsPanel(seq.Map(checks, func(c analysis.SummaryCheck) string { return c.Parameter }), func(p *chart.Plot) {
 				p.X.Label = "Simulated − observed (standard deviations)"
 				p.Vertical(0, referenceStyle)
 				for i, c := range checks {
@@ -218,7 +220,7 @@ func priorsFigure(r *analysis.Result) Figure {
 			} else if c.Presses {
 				p.Title += " (at a bound)"
 			}
-			shares := each(c.Shares, func(share float64) float64 { return 100 * share })
+			shares := seq.Map(c.Shares, func(share float64) float64 { return 100 * share })
 			plotBars(p, shares)
 			p.Horizontal(100/float64(len(shares)), referenceStyle)
 			p.Y.Fix(0, 1.1*slices.Max(shares))
@@ -227,6 +229,6 @@ func priorsFigure(r *analysis.Result) Figure {
 	return Figure{
 		Title: "Each posterior within its prior", sheet: sheet,
 		Caption: "Each prior is cut into twenty equally likely parts, and a bar is the posterior’s weight in one. Bars level with the dashed line have learnt nothing from the data; bars piled at one end may be held back by the prior.",
-		Alt:     "Histograms of the posteriors of " + count(len(r.Checks.Priors), "parameter") + " over the quantiles of their priors.",
+		Alt:     "Histograms of the posteriors of " + phrase.Count(len(r.Checks.Priors), "parameter") + " over the quantiles of their priors.",
 	}
 }

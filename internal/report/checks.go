@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 )
 
 // The files of the checks that are not named for a check.
@@ -85,7 +86,7 @@ func CheckTally(r *analysis.Result) string {
 			passed++
 		}
 	}
-	tally := fmt.Sprintf("%d of %s passed.", passed, count(all, "check"))
+	tally := fmt.Sprintf("%d of %s passed.", passed, phrase.Count(all, "check"))
 	switch {
 	case all == 0:
 		return "This run was not checked."

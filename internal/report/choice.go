@@ -9,7 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 // RankingTable is suggestions.csv. Its column "flags" makes "webapp fit" fit that row's model.
@@ -30,7 +32,7 @@ func RankingTable(r *analysis.Ranking) Export {
 					}
 				}
 			}
-			add(slices.Concat([]string{strconv.Itoa(i + 1)}, each(model, values.Get), []string{
+			add(slices.Concat([]string{strconv.Itoa(i + 1)}, seq.Map(model, values.Get), []string{
 				strconv.Itoa(s.Parameters), formatCell(s.PairwiseLogLik, 12), formatCell(s.CLIC, 12), cell(s.Delta), cell(s.DeltaErr),
 				strconv.FormatBool(s.Converged), s.Doubt, strings.Join(flags, " "),
 			})...)
@@ -48,10 +50,10 @@ func shellWord(text string) string {
 
 // FamilyTable is families.csv: each family's probability, and its row of the confusion matrix as counts.
 func FamilyTable(c *analysis.FamilyChoice) Export {
-	header := append([]string{"dependence", "probability", "outside"}, each(c.Families, func(name string) string { return "taken_for_" + name })...)
+	header := append([]string{"dependence", "probability", "outside"}, seq.Map(c.Families, func(name string) string { return "taken_for_" + name })...)
 	return table("families.csv", "Probabilities of the dependence models", header, func(add func(...string)) {
 		for i, name := range c.Families {
-			add(append([]string{name, formatCell(c.Probabilities[i], 3), strconv.FormatBool(c.Outside)}, each(c.Confusion[i], strconv.Itoa)...)...)
+			add(append([]string{name, formatCell(c.Probabilities[i], 3), strconv.FormatBool(c.Outside)}, seq.Map(c.Confusion[i], strconv.Itoa)...)...)
 		}
 	})
 }
@@ -61,7 +63,7 @@ func Share(p float64) string {
 	if p > 0.99 {
 		return "over 99%"
 	}
-	return percent(p)
+	return phrase.Percent(p)
 }
 
 // FamilyWarning says that the data are like no simulation, or is empty.
@@ -83,7 +85,7 @@ func FamilyWords(c *analysis.FamilyChoice) string {
 		text = fmt.Sprintf("The data do not settle which model made them: %s leads, at only %s.", modelName(c.Families[best]), Share(c.Probabilities[best]))
 	}
 	if picked > 0 {
-		text += fmt.Sprintf(" On simulated data like these, that verdict was right %s times in %s.", grouped(c.Confusion[best][best]), grouped(picked))
+		text += fmt.Sprintf(" On simulated data like these, that verdict was right %s times in %s.", phrase.Integer(c.Confusion[best][best]), phrase.Integer(picked))
 	}
 	return text
 }

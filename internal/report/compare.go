@@ -6,6 +6,8 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 // Compared is one run of a [Comparison].
@@ -76,7 +78,7 @@ func (c Comparison) standing(i int, differs func(a, b Compared) string) Standing
 		others[reason] = append(others[reason], Letter(j))
 	}
 	if len(reasons) > 0 {
-		s.Note = "Not comparable with " + strings.Join(each(reasons, func(r string) string { return list(others[r]) + " (" + r + ")" }), ", nor with ") + "."
+		s.Note = "Not comparable with " + strings.Join(seq.Map(reasons, func(r string) string { return phrase.List(others[r]) + " (" + r + ")" }), ", nor with ") + "."
 	}
 	return s
 }
@@ -85,7 +87,7 @@ func (c Comparison) standing(i int, differs func(a, b Compared) string) Standing
 // unless the run [analysis.Result.HasPairwiseFit].
 func (c Comparison) CLIC(i int) (delta float64, s Standing) {
 	s = c.standing(i, func(a, b Compared) string { return a.LikelihoodDiffers(b.Result) })
-	return c[i].CLIC - slices.Min(each(s.Peers, func(j int) float64 { return c[j].CLIC })), s
+	return c[i].CLIC - slices.Min(seq.Map(s.Peers, func(j int) float64 { return c[j].CLIC })), s
 }
 
 // HeldOut returns the standing of the held-out scores of run i, which must have some.
@@ -94,7 +96,7 @@ func (c Comparison) HeldOut(i int) Standing {
 		if b.Checks.HeldOut == nil {
 			return "none held out"
 		}
-		if reason := analysis.DataDiffer(a.Checks.HeldOut.Data, b.Checks.HeldOut.Data); reason != "" {
+		if reason := a.Checks.HeldOut.Data.Differs(b.Checks.HeldOut.Data); reason != "" {
 			return reason + " held out"
 		}
 		return ""
@@ -107,7 +109,7 @@ func (c Comparison) Tables(period float64) []Export {
 		table("compare-levels.csv", "Return levels", summaryHeader("run", "station", "period"), func(add func(...string)) {
 			for i, run := range c {
 				for s, station := range run.Data.Stations {
-					add(summaryRow(run.Level(station.ID, period), Letter(i), stationCell(run.Data, s), exact(period))...)
+					add(summaryRow(run.Level(station.ID, period), Letter(i), stationCell(run.Data, s), phrase.Exact(period))...)
 				}
 			}
 		}),
@@ -145,7 +147,7 @@ func (c Comparison) runsTable() Export {
 
 // methodParts returns the summary, sampler, adjustment and kernel, each empty where the method has no such choice.
 func methodParts(s analysis.Spec) []string {
-	parts := each([]string{s.Summary, s.Sampler, s.Adjust, s.Kernel}, func(part string) string { return strings.TrimPrefix(part, analysis.Auto) })
+	parts := seq.Map([]string{s.Summary, s.Sampler, s.Adjust, s.Kernel}, func(part string) string { return strings.TrimPrefix(part, analysis.Auto) })
 	if parts[2] == "" {
 		parts[3] = ""
 	}

@@ -10,7 +10,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 	"spate/internal/weighted"
 )
 
@@ -50,7 +52,7 @@ func (c Comparison) Figures(v View) []Figure {
 		sheet := &figures[i].sheet
 		sheet.Key = slices.Concat(key, sheet.Key)
 		if len(warned) > 0 {
-			sheet.Warning = "Caution: there are warnings on " + list(warned) + ". Read them before relying on this figure."
+			sheet.Warning = "Caution: there are warnings on " + phrase.List(warned) + ". Read them before relying on this figure."
 		}
 	}
 	return figures
@@ -175,13 +177,13 @@ func (c Comparison) posteriorFigure(v View) Figure {
 
 // plotDensity draws the density of a sample, or on a log axis that of its logarithm.
 func plotDensity(p *chart.Plot, sample weighted.Sample, style chart.Style) {
-	values := each(sample, func(v weighted.Value) float64 { return v.X })
+	values := seq.Map(sample, func(v weighted.Value) float64 { return v.X })
 	if p.X.Log {
-		values = each(values, math.Log)
+		values = seq.Map(values, math.Log)
 	}
-	x, y := weighted.Density(values, each(sample, func(v weighted.Value) float64 { return v.Weight }))
+	x, y := weighted.Density(values, seq.Map(sample, func(v weighted.Value) float64 { return v.Weight }))
 	if p.X.Log {
-		x = each(x, math.Exp)
+		x = seq.Map(x, math.Exp)
 	}
 	p.Band(x, make([]float64, len(x)), y, style)
 	p.Line(x, y, style)

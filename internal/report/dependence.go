@@ -9,7 +9,9 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 const (
@@ -52,8 +54,8 @@ func plotPairs(p *chart.Plot, d *dataset.Dataset, pairs []analysis.Pair, model f
 	// The more pairs, the fainter each, so that the cloud shows where they crowd.
 	crowd := math.Sqrt(float64(len(pairs)) + 1)
 	p.Points(
-		each(pairs, func(pair analysis.Pair) float64 { return pair.Distance }),
-		each(pairs, func(pair analysis.Pair) float64 { return pair.Estimate }),
+		seq.Map(pairs, func(pair analysis.Pair) float64 { return pair.Distance }),
+		seq.Map(pairs, func(pair analysis.Pair) float64 { return pair.Estimate }),
 		chart.Style{Fill: chart.Tint(chart.Slate, max(0.04, min(0.6, 12/crowd))), Radius: max(1.1, min(2.6, 1+30/crowd))})
 	for _, limit := range []float64{1, 2} {
 		p.Horizontal(limit, chart.Dashed(chart.Grey))
@@ -85,7 +87,7 @@ func pairFigure(o *analysis.Overview) Figure {
 	return Figure{
 		Name: "pair-coefficients", Section: Dependence, Title: "Extremal coefficients against distance",
 		Caption: coefficientMeaning + " Single pairs are noisy, and may stray beyond those limits: follow the means, and see at what distance they level off." + listedPairsNote(o.Data),
-		Alt:     fmt.Sprintf("Scatter plot of the extremal coefficients of %s of stations against their distance.", count(len(o.Pairs), "pair")),
+		Alt:     fmt.Sprintf("Scatter plot of the extremal coefficients of %s of stations against their distance.", phrase.Count(len(o.Pairs), "pair")),
 		sheet: chart.Sheet{Key: pairKey, Panels: []chart.Panel{chart.NewPlot(curveHeight, func(p *chart.Plot) {
 			plotPairs(p, o.Data, o.Pairs, func(float64) {})
 			if len(o.Pairs) == 0 {
@@ -97,10 +99,10 @@ func pairFigure(o *analysis.Overview) Figure {
 
 // plotCurve draws the medians as a line within the band of the 95% intervals.
 func plotCurve(p *chart.Plot, x []float64, at func(float64) analysis.Summary, style chart.Style) {
-	y := each(x, at)
+	y := seq.Map(x, at)
 	p.Band(x,
-		each(y, func(s analysis.Summary) float64 { return s.Lower }),
-		each(y, func(s analysis.Summary) float64 { return s.Upper }), style)
+		seq.Map(y, func(s analysis.Summary) float64 { return s.Lower }),
+		seq.Map(y, func(s analysis.Summary) float64 { return s.Upper }), style)
 	p.Line(x, medians(y), style)
 }
 
@@ -121,7 +123,7 @@ func coefficientAlong(r *analysis.Result, angle float64) func(float64) analysis.
 
 func bandLabel(r *analysis.Result) string {
 	v := vocabularyOf(r)
-	return capital(v.estimate) + " and " + v.interval + " band"
+	return phrase.Capital(v.estimate) + " and " + v.interval + " band"
 }
 
 func coefficientFigure(r *analysis.Result) Figure {

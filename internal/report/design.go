@@ -8,7 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 // maxCurves is how many places a figure of curves has room for.
@@ -58,17 +60,17 @@ func (d Design) Curves(value float64) Figure {
 	}
 	f.sheet.Key = []chart.Entry{{Label: bandLabel(r), Style: curve}}
 	if finite(value) {
-		f.sheet.Key = append(f.sheet.Key, chart.Entry{Label: "Given value, " + exact(value), Style: given})
+		f.sheet.Key = append(f.sheet.Key, chart.Entry{Label: "Given value, " + phrase.Exact(value), Style: given})
 	}
 	shown, height := min(len(d.Places), maxCurves), curveHeight+15.0
 	if shown > 1 {
 		f.sheet.Columns, height = 2, 220
 	}
 	if shown < len(d.Places) {
-		f.sheet.Notes = append(f.sheet.Notes, fmt.Sprintf("These are the first %d of %s. The table has them all.", shown, count(len(d.Places), "place")))
+		f.sheet.Notes = append(f.sheet.Notes, fmt.Sprintf("These are the first %d of %s. The table has them all.", shown, phrase.Count(len(d.Places), "place")))
 	}
 	if names := analysis.InterpolatedIn(d.Margins[:shown]); names != nil {
-		f.sheet.Notes = append(f.sheet.Notes, fmt.Sprintf("Where not given, values of %s are interpolated between the stations.", list(names)))
+		f.sheet.Notes = append(f.sheet.Notes, fmt.Sprintf("Where not given, values of %s are interpolated between the stations.", phrase.List(names)))
 	}
 	lo, hi := gumbel(min(1.1, slices.Min(d.Periods)))-0.15, gumbel(max(100, slices.Max(d.Periods)))+0.15
 	for i, name := range d.names()[:shown] {
@@ -92,12 +94,12 @@ var placeStyle = chart.Style{Fill: chart.Orange, Stroke: chart.Ink, Width: 0.8, 
 func (d Design) Map() Figure {
 	region, projection := regionOf(d.Result.Data), d.Result.Data.Projection()
 	gauges := region.Points
-	places := each(d.Places, func(p analysis.Point) orb.Point { return projection.Forward(orb.Point{p.X, p.Y}) })
+	places := seq.Map(d.Places, func(p analysis.Point) orb.Point { return projection.Forward(orb.Point{p.X, p.Y}) })
 	region.Points = slices.Concat(gauges, places)
 	return Figure{
 		Name: "places", Section: Maps, Title: "Where the places lie",
 		Caption: "Check that each place is where you meant. Levels are surest among the stations.",
-		Alt:     fmt.Sprintf("Map of %s among the stations.", count(len(places), "place")),
+		Alt:     fmt.Sprintf("Map of %s among the stations.", phrase.Count(len(places), "place")),
 		sheet: chart.Sheet{
 			Key: []chart.Entry{{Label: "Station", Style: gaugeStyle}, {Label: "Chosen place", Style: placeStyle}},
 			Panels: []chart.Panel{chart.NewMap(region, "", func(m *chart.Map) {

@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 // DocumentName is the name of the report that is read and printed.
@@ -62,7 +64,7 @@ func writeDocument(w io.Writer, r *analysis.Result, source Source, files []*file
 	d, view := r.Data, DefaultView(r)
 	doc := document{
 		Run: r, Title: "Spatial analysis of annual " + SenseOf(d).Extremes,
-		Extent: fmt.Sprintf("%s, %d–%d", count(len(d.Stations), "station"), d.Years[0], d.Years[len(d.Years)-1]),
+		Extent: fmt.Sprintf("%s, %d–%d", phrase.Count(len(d.Stations), "station"), d.Years[0], d.Years[len(d.Years)-1]),
 		Tally:  CheckTally(r), Words: Words(r), Screening: ScreeningLines(d), Model: modelStatements(r),
 		Stations: recordsShown(r), Parameters: parametersShown(r), Levels: levelsShown(r),
 		Network: inline(leadingFigure(r)), Command: source.command(), Method: r.Spec.MethodName(), About: effortWords(r),
@@ -73,7 +75,7 @@ func writeDocument(w io.Writer, r *analysis.Result, source Source, files []*file
 		}
 	}
 	for _, c := range r.Checks.List {
-		doc.Checks = append(doc.Checks, checked{c, each(CheckFigures(r, view, c), inline)})
+		doc.Checks = append(doc.Checks, checked{c, seq.Map(CheckFigures(r, view, c), inline)})
 	}
 	if r.Frequency != nil {
 		doc.asFrequency(r, source)
@@ -82,11 +84,11 @@ func writeDocument(w io.Writer, r *analysis.Result, source Source, files []*file
 }
 
 func labelled(labels ...string) []Column {
-	return each(labels, func(label string) Column { return Column{Label: label} })
+	return seq.Map(labels, func(label string) Column { return Column{Label: label} })
 }
 
 func intervalCell(s analysis.Summary) Cell {
-	return Cell{Shown: Number(s.Lower) + " to " + Number(s.Upper), Numeric: true}
+	return Cell{Shown: phrase.Number(s.Lower) + " to " + phrase.Number(s.Upper), Numeric: true}
 }
 
 func recordsShown(r *analysis.Result) Table {
@@ -97,7 +99,7 @@ func recordsShown(r *analysis.Result) Table {
 		years, values := d.Record(s)
 		if len(years) > 0 {
 			numbers := []float64{station.X, station.Y, float64(years[0]), float64(years[len(years)-1]), float64(len(years))}
-			t.Rows = append(t.Rows, slices.Concat([]Cell{TextCell(stationName(station))}, each(numbers, ExactCell), []Cell{NumberCell(sense.Rarest(values))}))
+			t.Rows = append(t.Rows, slices.Concat([]Cell{TextCell(stationName(station))}, seq.Map(numbers, ExactCell), []Cell{NumberCell(sense.Rarest(values))}))
 		}
 	}
 	return t
@@ -125,9 +127,9 @@ func parametersShown(r *analysis.Result) Table {
 // levelsShown has as many periods to a table as fit across a page.
 func levelsShown(r *analysis.Result) (tables []Table) {
 	for periods := range slices.Chunk(r.Spec.Periods, 3) {
-		t := Table{Title: fmt.Sprintf("Levels%s for return periods of %s years, %s", inYear(r), list(each(periods, exact)), UnitPhrase(r.Data)), Columns: labelled("Station")}
+		t := Table{Title: fmt.Sprintf("Levels%s for return periods of %s years, %s", inYear(r), phrase.List(seq.Map(periods, phrase.Exact)), UnitPhrase(r.Data)), Columns: labelled("Station")}
 		for _, period := range periods {
-			t.Columns = append(t.Columns, labelled(exact(period)+" years", "95% interval")...)
+			t.Columns = append(t.Columns, labelled(phrase.Exact(period)+" years", "95% interval")...)
 		}
 		add := func(name string, levelOf func(analysis.Quantity) analysis.Summary) {
 			row := []Cell{TextCell(name)}

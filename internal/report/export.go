@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"spate/internal/analysis"
+	"spate/internal/seq"
 )
 
 const pngType = "image/png"
@@ -36,7 +37,7 @@ func DataExports(o *analysis.Overview) []Export {
 	if len(o.Data.Stations) > 1 {
 		tables = append(tables, pairsTable(o))
 	}
-	return append(tables, each(DataFigures(o), Figure.Export)...)
+	return append(tables, seq.Map(DataFigures(o), Figure.Export)...)
 }
 
 // RunExports lists the tables and figures of a run.
@@ -51,7 +52,7 @@ func RunExports(r *analysis.Result, v View) []Export {
 	return slices.Concat(tables, []Export{
 		drawsTable(r), runExport(r),
 		notesExport(r.Data, r.Warnings), screeningTable(r.Data), resultExport(r),
-	}, usedPairsTables(r), CheckTables(r), each(RunFigures(r, v), Figure.Export))
+	}, usedPairsTables(r), CheckTables(r), seq.Map(RunFigures(r, v), Figure.Export))
 }
 
 // file is an export with its contents.
@@ -64,7 +65,7 @@ type file struct {
 func render(exports []Export) ([]*file, error) {
 	// A figure holds about 15 MB while it is drawn.
 	const maxAtOnce = 4
-	files := each(exports, func(e Export) *file { return &file{Export: e} })
+	files := seq.Map(exports, func(e Export) *file { return &file{Export: e} })
 	var group errgroup.Group
 	group.SetLimit(min(runtime.GOMAXPROCS(0), maxAtOnce))
 	for _, f := range files {
@@ -111,7 +112,7 @@ func bundle(r *analysis.Result, source Source) ([]Export, error) {
 	if err := writeDocument(&doc.contents, r, source, files); err != nil {
 		return nil, err
 	}
-	return slices.Concat([]Export{doc.made()}, each(files, (*file).made), source.inputs()), nil
+	return slices.Concat([]Export{doc.made()}, seq.Map(files, (*file).made), source.inputs()), nil
 }
 
 // WriteDocument writes report.html, which needs no other file.

@@ -16,6 +16,7 @@ import (
 	"spate/internal/analysis"
 	"spate/internal/dataset"
 	"spate/internal/outdir"
+	"spate/internal/seq"
 	"spate/internal/sharedtest"
 )
 
@@ -49,7 +50,7 @@ func TestTables(t *testing.T) {
 		t.Errorf("a fixed parameter reads %s", got)
 	}
 	for i, row := range records(t, exports, "draws.csv")[1:] {
-		if got := each(row, func(c string) float64 { return parse(t, c) }); got[0] != r.Weights[i] || !slices.Equal(got[1:], r.Draws[i]) {
+		if got := seq.Map(row, func(c string) float64 { return parse(t, c) }); got[0] != r.Weights[i] || !slices.Equal(got[1:], r.Draws[i]) {
 			t.Fatalf("draw %d does not read back: %v", i, row)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
 )
 
@@ -162,9 +163,9 @@ func networkFigures(r *analysis.Result, period float64, station int) []Figure {
 func (f Figure) Cautioned(r *analysis.Result, warnings []string) Figure {
 	own := caution(r)
 	if len(warnings) > 0 {
-		counts := count(len(warnings), "warning")
+		counts := phrase.Count(len(warnings), "warning")
 		if own != "" {
-			counts += ", and its run has " + count(len(r.Warnings), "warning")
+			counts += ", and its run has " + phrase.Count(len(r.Warnings), "warning")
 		}
 		own = fmt.Sprintf("Caution: this answer has %s. Read its text before relying on this figure.", counts)
 	}
@@ -177,5 +178,5 @@ func caution(r *analysis.Result) string {
 	if len(r.Warnings) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("Caution: this run has %s. Read the run’s summary before relying on this figure.", count(len(r.Warnings), "warning"))
+	return fmt.Sprintf("Caution: this run has %s. Read the run’s summary before relying on this figure.", phrase.Count(len(r.Warnings), "warning"))
 }

@@ -11,11 +11,13 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 func names(figures []Figure) string {
-	return strings.Join(each(figures, func(f Figure) string { return f.Name }), " ")
+	return strings.Join(seq.Map(figures, func(f Figure) string { return f.Name }), " ")
 }
 
 func drawAll(t *testing.T, figures []Figure) {
@@ -96,7 +98,7 @@ func TestWhatFiguresSay(t *testing.T) {
 	}
 	for _, f := range RunFigures(r, DefaultView(r)) {
 		s := f.titled()
-		drawn := fmt.Sprint(s.Title, s.Notes, each(s.Key, func(e chart.Entry) string { return e.Label }))
+		drawn := fmt.Sprint(s.Title, s.Notes, seq.Map(s.Key, func(e chart.Entry) string { return e.Label }))
 		if !strings.Contains(s.Warning, "1 warning") || !chart.CanDraw(drawn) {
 			t.Errorf("%s draws %q and %q", f.Name, drawn, s.Warning)
 		}
@@ -149,7 +151,7 @@ func TestNoFigureDropsLettersInSilence(t *testing.T) {
 
 func TestCautionCountsTheAnswersWarningsAndTheRuns(t *testing.T) {
 	got := Figure{}.Cautioned(&analysis.Result{Warnings: []string{"a", "b"}}, []string{"c"}).sheet.Warning
-	if want := "answer has " + count(1, "warning") + ", and its run has " + count(2, "warning"); !strings.Contains(got, want) {
+	if want := "answer has " + phrase.Count(1, "warning") + ", and its run has " + phrase.Count(2, "warning"); !strings.Contains(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -11,11 +11,12 @@ import (
 	"spate/internal/analysis"
 	"spate/internal/dataset"
 	"spate/internal/outdir"
+	"spate/internal/seq"
 )
 
 // WriteFiles writes exports into a folder, and removes nothing.
 func WriteFiles(folder outdir.Folder, exports []Export) error {
-	return folder.Add(each(exports, outputFile))
+	return folder.Add(seq.Map(exports, outputFile))
 }
 
 // WriteFolder writes a run's report, exports and inputs into a folder, in place of those of an
@@ -25,7 +26,7 @@ func WriteFolder(folder outdir.Folder, r *analysis.Result, source Source) (kept 
 	if err != nil {
 		return nil, err
 	}
-	return folder.Replace(each(exports, outputFile), earlierRun(folder.Path))
+	return folder.Replace(seq.Map(exports, outputFile), earlierRun(folder.Path))
 }
 
 // ForeseenFiles lists the files that a run is sure to have, for [outdir.Folder.Check]. A name that
@@ -45,8 +46,8 @@ func ForeseenFiles(d *dataset.Dataset, source Source) []outdir.File {
 	if len(spec.HoldOut) > 0 || spec.HoldOutRandom > 0 {
 		names = append(names, heldOutFile)
 	}
-	files := each(names, func(name string) outdir.File { return outdir.File{Name: name} })
-	return append(files, each(source.inputs(), outputFile)...)
+	files := seq.Map(names, func(name string) outdir.File { return outdir.File{Name: name} })
+	return append(files, seq.Map(source.inputs(), outputFile)...)
 }
 
 func outputFile(e Export) outdir.File {

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 // ExactLabel names the method of a frequency analysis.
@@ -29,7 +31,7 @@ func frequencyExports(r *analysis.Result, v View) []Export {
 	return slices.Concat([]Export{
 		summaryTable(r), levelsTable(r), methodsTable(r), methodParametersTable(r), stationGEVTable(r), coefficientsTable(r), drawsTable(r), runExport(r),
 		notesExport(r.Data, r.Warnings), screeningTable(r.Data), resultExport(r),
-	}, CheckTables(r), each(RunFigures(r, v), Figure.Export))
+	}, CheckTables(r), seq.Map(RunFigures(r, v), Figure.Export))
 }
 
 // methodRows adds a row for each key of each method. One that has no fit has a single row, with its reason.
@@ -48,7 +50,7 @@ func methodRows(r *analysis.Result, add func(...string), of func(analysis.Freque
 func methodsTable(r *analysis.Result) Export {
 	return table(methodsName+".csv", "Return levels by each method", []string{"method", "period", "estimate", "lower", "upper", "note"}, func(add func(...string)) {
 		methodRows(r, add, func(f analysis.FrequencyFit) ([]string, []analysis.Interval) {
-			return each(r.Spec.Periods, exact), f.Levels
+			return seq.Map(r.Spec.Periods, phrase.Exact), f.Levels
 		})
 	})
 }
@@ -61,7 +63,7 @@ func methodParametersTable(r *analysis.Result) Export {
 
 // tabledPeriod returns the index of the run's period that is nearest to one that a reader chose.
 func tabledPeriod(r *analysis.Result, period float64) int {
-	gaps := each(r.Spec.Periods, func(t float64) float64 { return math.Abs(math.Log(t / period)) })
+	gaps := seq.Map(r.Spec.Periods, func(t float64) float64 { return math.Abs(math.Log(t / period)) })
 	return slices.Index(gaps, slices.Min(gaps))
 }
 
@@ -89,7 +91,7 @@ func MethodsShown(r *analysis.Result, period float64) Table {
 func frequencyWords(r *analysis.Result) []string {
 	d := r.Data
 	model := fmt.Sprintf("A GEV distribution was fitted to the %s annual %s of station %s, %d to %d.",
-		grouped(len(d.Years)), SenseOf(d).Extremes, stationName(d.Stations[0]), d.Years[0], d.Years[len(d.Years)-1])
+		phrase.Integer(len(d.Years)), SenseOf(d).Extremes, stationName(d.Stations[0]), d.Years[0], d.Years[len(d.Years)-1])
 	if r.HasTrend() {
 		var changing []string
 		for k, formula := range []string{r.Spec.Loc, r.Spec.Scale, r.Spec.Shape} {
@@ -97,7 +99,7 @@ func frequencyWords(r *analysis.Result) []string {
 				changing = append(changing, []string{"location", "scale", "shape"}[k])
 			}
 		}
-		model += fmt.Sprintf(" There is a trend in its %s, and levels are for %d.", list(changing), r.Spec.Year)
+		model += fmt.Sprintf(" There is a trend in its %s, and levels are for %d.", phrase.List(changing), r.Spec.Year)
 	}
 	return slices.DeleteFunc([]string{model, levelWords(r), tailWords(r), crossCheckWords(r), chainWords(r)}, func(p string) bool { return p == "" })
 }
@@ -110,17 +112,17 @@ func crossCheckWords(r *analysis.Result) string {
 			analysis.LikelihoodFit: "maximum likelihood", analysis.LMomentsFit: "L-moments", analysis.GumbelFit: "Gumbel", analysis.LogPearsonFit: "log-Pearson III",
 		}[fit.Name]
 		if name != "" && len(fit.Levels) > 0 && !fit.Rough {
-			levels = append(levels, Number(fit.Levels[i].Median)+" by "+name)
+			levels = append(levels, phrase.Number(fit.Levels[i].Median)+" by "+name)
 		}
 	}
 	if levels == nil {
 		return ""
 	}
-	return "As a cross-check, the " + levelName(r.Spec.Periods[i]) + " is " + list(levels) + "."
+	return "As a cross-check, the " + levelName(r.Spec.Periods[i]) + " is " + phrase.List(levels) + "."
 }
 
 func chainWords(r *analysis.Result) string {
-	return fmt.Sprintf("The posterior uses the exact likelihood. It rests on %s from Markov chains, which are worth %s independent ones.", count(len(r.Draws), "draw"), grouped(int(r.ESS)))
+	return fmt.Sprintf("The posterior uses the exact likelihood. It rests on %s from Markov chains, which are worth %s independent ones.", phrase.Count(len(r.Draws), "draw"), phrase.Integer(int(r.ESS)))
 }
 
 // asFrequency turns the parts of report.html that speak of a network into those of one station.
@@ -151,5 +153,5 @@ func frequencyLabel(r *analysis.Result) string {
 	if r.Spec.ExcludeYears != "" {
 		return label + ", without " + r.Spec.ExcludeYears
 	}
-	return label + ", " + count(len(r.Data.Years), "year")
+	return label + ", " + phrase.Count(len(r.Data.Years), "year")
 }

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 	"spate/internal/weighted"
 )
 
@@ -72,7 +74,7 @@ func methodCurvesFigure(r *analysis.Result) Figure {
 		f.sheet.Notes = []string{"The observations are moved along the fitted trend. L-moments, Gumbel and log-Pearson III take no account of it."}
 	}
 	f.sheet.Panels = []chart.Panel{chart.NewPlot(curveHeight, func(p *chart.Plot) {
-		u, values := each(r.Frequency.CurvePeriods, gumbel), r.Observations(0)
+		u, values := seq.Map(r.Frequency.CurvePeriods, gumbel), r.Observations(0)
 		sense.sort(values)
 		p.X, p.Y = periodAxis(), valueAxis(r.Data)
 		p.X.Fix(u[0], u[len(u)-1])
@@ -105,12 +107,12 @@ func methodsFigure(r *analysis.Result, period float64) Figure {
 	f := Figure{
 		Name: methodsName, Section: Methods, Title: "The " + name + ", method by method",
 		Caption: "Each estimate with its 95% interval. An estimate outside the shaded band disagrees with the exact posterior.",
-		Alt:     "The " + name + " and its interval by " + count(len(fits), "method") + ".",
+		Alt:     "The " + name + " and its interval by " + phrase.Count(len(fits), "method") + ".",
 	}
 	f.sheet.Key = []chart.Entry{{Label: "Estimate", Style: firm}, {Label: "For comparison only", Style: rough}, {Label: "The exact posterior’s interval", Style: intervalStyle}}
 	f.sheet.Panels = []chart.Panel{chart.NewPlot(curveHeight, func(p *chart.Plot) {
 		n, exact := float64(len(fits)), fits[0].Levels[i]
-		p.X.Label, p.Y.Rows = WithUnit(capital(name), r.Data), true
+		p.X.Label, p.Y.Rows = WithUnit(phrase.Capital(name), r.Data), true
 		// One very long interval would otherwise crush the rest.
 		p.X.Log = !slices.ContainsFunc(fits, func(f analysis.FrequencyFit) bool { return f.Levels[i].Lower <= 0 }) &&
 			slices.ContainsFunc(fits, func(f analysis.FrequencyFit) bool { return f.Levels[i].Upper > 5*exact.Lower })
@@ -152,7 +154,7 @@ func methodPosteriorsFigure(r *analysis.Result) Figure {
 					p.Include([]float64{fit.Parameters[k].Median}, y)
 					continue
 				}
-				plotDensity(p, each(fit.Draws[k], func(x float64) weighted.Value { return weighted.Value{X: x, Weight: 1} }), methodStyle(i))
+				plotDensity(p, seq.Map(fit.Draws[k], func(x float64) weighted.Value { return weighted.Value{X: x, Weight: 1} }), methodStyle(i))
 			}
 		}))
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 )
 
 // The stems of the GEV parameters' names, their words and their symbols, by kind.
@@ -28,10 +29,10 @@ func latentWords(r *analysis.Result) string {
 			variances[i] += c * c * r.Latent.Fields[analysis.Location].Sill[i]
 		}
 		sd := math.Sqrt(median(variances))
-		size := Number(sd)
+		size := phrase.Number(sd)
 		switch {
 		case f.Kind == analysis.Scale, f.Kind == analysis.Location && r.Spec.LocLink == "log":
-			size = percent(math.Expm1(sd))
+			size = phrase.Percent(math.Expm1(sd))
 		case f.Kind == analysis.Location:
 			size = strings.TrimSpace(size + " " + r.Data.Unit)
 		}
@@ -39,7 +40,7 @@ func latentWords(r *analysis.Result) string {
 	}
 	return fmt.Sprintf("Latent fields let each place stray from those surfaces, typically %s. The location’s field has a range of %s %s: "+
 		"places much closer than that stray together, and a gauge says little of a place three ranges away, so intervals widen away from the gauges.",
-		list(sizes), Number(median(r.Latent.Fields[analysis.Location].Range)), DistanceUnit(r.Data))
+		phrase.List(sizes), phrase.Number(median(r.Latent.Fields[analysis.Location].Range)), DistanceUnit(r.Data))
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

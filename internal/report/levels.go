@@ -8,7 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 // gumbel is the reduced variate of a return period. Against it, a shape of 0 gives a straight line.
@@ -30,7 +32,7 @@ func periodAxis() chart.Axis {
 	a := chart.Axis{Label: "Return period (years)"}
 	// Powers of ten come first, so that they are the ones kept where labels crowd.
 	for _, t := range []float64{10, 100, 1000, 1e4, 1e5, 1e6, 2, 1.1, 5, 20, 50, 200, 500, 2000, 5000} {
-		a.Ticks = append(a.Ticks, chart.Tick{Value: gumbel(t), Label: exact(t)})
+		a.Ticks = append(a.Ticks, chart.Tick{Value: gumbel(t), Label: phrase.Exact(t)})
 	}
 	return a
 }
@@ -66,7 +68,7 @@ func levelCurveFigure(r *analysis.Result, s int, period float64) Figure {
 		values := slices.DeleteFunc(slices.Clone(r.Observations(s)), func(v float64) bool { return !finite(v) })
 		sense.sort(values)
 		positions := plottingPositions(len(values))
-		shown := slices.Concat(positions, each(r.Spec.Periods, gumbel), []float64{gumbel(1.1), gumbel(period)})
+		shown := slices.Concat(positions, seq.Map(r.Spec.Periods, gumbel), []float64{gumbel(1.1), gumbel(period)})
 		lo, hi := slices.Min(shown)-0.15, slices.Max(shown)+0.15
 		p.X, p.Y = periodAxis(), valueAxis(r.Data)
 		p.X.Fix(lo, hi)
@@ -74,7 +76,7 @@ func levelCurveFigure(r *analysis.Result, s int, period float64) Figure {
 		p.Points(positions, values, observedStyle)
 		at := level(period)
 		p.Points([]float64{gumbel(period)}, []float64{at.Median}, chosen)
-		p.Subtitle = fmt.Sprintf("%s: %s (%s to %s)", levelName(period), Number(at.Median), Number(at.Lower), Number(at.Upper))
+		p.Subtitle = fmt.Sprintf("%s: %s (%s to %s)", levelName(period), phrase.Number(at.Median), phrase.Number(at.Lower), phrase.Number(at.Upper))
 		if !finite(at.Median) {
 			p.Subtitle = "The model gives no levels at this station."
 		}

@@ -9,6 +9,7 @@ import (
 	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 // seriesFigure shows the values of a data set's only station.
@@ -20,7 +21,7 @@ func seriesFigure(d *dataset.Dataset) Figure {
 		sheet: chart.Sheet{Panels: []chart.Panel{chart.NewPlot(curveHeight+15, func(p *chart.Plot) {
 			years, values := d.Record(0)
 			p.X, p.Y = yearAxis(d), valueAxis(d)
-			p.Points(each(years, func(year int) float64 { return float64(year) }), values, observedStyle)
+			p.Points(seq.Map(years, func(year int) float64 { return float64(year) }), values, observedStyle)
 		})}},
 	}
 }
@@ -44,7 +45,7 @@ func siteCurveFigure(o *analysis.Overview) Figure {
 				p.X.Fix(lo, hi)
 				if fit.OK {
 					u, dist := floats.Span(make([]float64, 36), lo, hi), gev.Dist{Scale: fit.Scale, Shape: fit.Shape}
-					p.Line(u, each(u, func(u float64) float64 { return fit.Loc + sense.sign*dist.FromGumbel(u) }), curve)
+					p.Line(u, seq.Map(u, func(u float64) float64 { return fit.Loc + sense.sign*dist.FromGumbel(u) }), curve)
 				} else {
 					p.Subtitle = "There is no fit: " + fit.Reason + "."
 				}

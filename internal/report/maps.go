@@ -11,7 +11,9 @@ import (
 	"spate/internal/dataset"
 	"spate/internal/extremes/surface"
 	"spate/internal/geo"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 // The sides of the grid on which a map is worked out. A function of the coordinates alone is smooth,
@@ -34,7 +36,7 @@ func stationMap(d *dataset.Dataset) Figure {
 	return Figure{
 		Name: "stations", Section: Stations, Title: "The stations",
 		Caption: "Each dot is a station, darker for a longer record, and named where there is room. Check that the network has the shape and size that you expect.",
-		Alt:     fmt.Sprintf("Map of %s, coloured by length of record.", count(len(d.Stations), "station")),
+		Alt:     fmt.Sprintf("Map of %s, coloured by length of record.", phrase.Count(len(d.Stations), "station")),
 		sheet: chart.Sheet{Notes: notes, Panels: []chart.Panel{chart.NewMap(region, "Years of record", func(m *chart.Map) {
 			m.Whole = true
 			m.Values(region.Points, recordLengths(d))
@@ -66,7 +68,7 @@ func siteFitMaps(o *analysis.Overview) Figure {
 		sheet.Panels = append(sheet.Panels, chart.NewMap(region, label, func(m *chart.Map) { m.Values(region.Points, columns[k]) }))
 	}
 	if unfitted > 0 {
-		sheet.Notes = []string{fmt.Sprintf("There is no fit at %s. The table of fits gives the reason.", count(unfitted, "station"))}
+		sheet.Notes = []string{fmt.Sprintf("There is no fit at %s. The table of fits gives the reason.", phrase.Count(unfitted, "station"))}
 	}
 	return Figure{
 		Name: "at-site-fits", Section: Maps, Title: "Each station’s own GEV fit", sheet: sheet,
@@ -79,7 +81,7 @@ func runMaps(r *analysis.Result, period float64) []Figure {
 	region, level, sense := regionOf(r.Data), levelName(period), SenseOf(r.Data)
 	return []Figure{
 		runMap(r, region, "map-return-level", level, analysis.Quantity{Kind: analysis.Level, Period: period},
-			fmt.Sprintf("The value that is %s at a place with a chance of 1 in %s in a year.", sense.Passed, exact(period))),
+			fmt.Sprintf("The value that is %s at a place with a chance of 1 in %s in a year.", sense.Passed, phrase.Exact(period))),
 		runMap(r, region, "map-location", "GEV location", analysis.Quantity{Kind: analysis.Location},
 			fmt.Sprintf("The size of an ordinary year’s %s: about 63%% of years go %s it.", sense.Extreme, sense.side)),
 		runMap(r, region, "map-scale", "GEV scale", analysis.Quantity{Kind: analysis.Scale},
@@ -139,7 +141,7 @@ var gaugeStyle = chart.Style{Fill: chart.White, Stroke: chart.Ink, Width: 0.8, R
 
 // InterpolationNote says that a map guesses these covariates.
 func InterpolationNote(covariates []string) string {
-	return fmt.Sprintf("Between stations this map rests on interpolated values of %s, which may be far from the true ones.", list(covariates))
+	return fmt.Sprintf("Between stations this map rests on interpolated values of %s, which may be far from the true ones.", phrase.List(covariates))
 }
 
 // variablesBehind returns the variables on which a kind of quantity depends.
@@ -162,13 +164,5 @@ func atStations(r *analysis.Result, q analysis.Quantity) []analysis.Summary {
 }
 
 func medians(all []analysis.Summary) []float64 {
-	return each(all, func(s analysis.Summary) float64 { return s.Median })
-}
-
-func each[T, U any](items []T, f func(T) U) []U {
-	results := make([]U, len(items))
-	for i, item := range items {
-		results[i] = f(item)
-	}
-	return results
+	return seq.Map(all, func(s analysis.Summary) float64 { return s.Median })
 }

@@ -11,6 +11,7 @@ import (
 	"spate/internal/analysis"
 	"spate/internal/dataset"
 	"spate/internal/extremes/pairwise"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
 )
 
@@ -101,7 +102,7 @@ func plotPairShares(p *chart.Plot, d *dataset.Dataset, pairs []pairwise.Pair) {
 	for _, pair := range pairs {
 		used[int(planar.Distance(points[pair.I], points[pair.J])/width)]++
 	}
-	p.Title = fmt.Sprintf("%s of %s", grouped(len(pairs)), count(len(points)*(len(points)-1)/2, "pair"))
+	p.Title = fmt.Sprintf("%s of %s", phrase.Integer(len(pairs)), phrase.Count(len(points)*(len(points)-1)/2, "pair"))
 	p.X, p.Y = distanceAxis(d, reach), chart.Axis{Label: "Pairs used (%)"}
 	p.Y.Fix(0, 102)
 	for b, n := range used {

@@ -3,48 +3,16 @@ package report
 import (
 	"fmt"
 	"math"
-	"strconv"
-	"strings"
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
 )
 
-// Number formats x for a page: three or four significant digits, but all of the whole part, with a
-// true minus sign. What is not finite becomes a dash.
-func Number(x float64) string { return chart.Number(x) }
-
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
-// exact formats x with the fewest digits that give it back, and no exponent.
-func exact(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
-
-// grouped formats a count with commas between the thousands.
-func grouped(n int) string {
-	text := strconv.Itoa(n)
-	for i := len(text) - 3; i > 0; i -= 3 {
-		text = text[:i] + "," + text[i:]
-	}
-	return text
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return grouped(n) + " " + noun
-}
-
-// list joins items as in "a, b and c".
-func list(items []string) string {
-	if n := len(items); n > 1 {
-		return strings.Join(items[:n-1], ", ") + " and " + items[n-1]
-	}
-	return strings.Join(items, "")
-}
-
-func levelName(period float64) string { return exact(period) + "-year level" }
+func levelName(period float64) string { return phrase.Exact(period) + "-year level" }
 
 // inYear is [InYear] for the run's own year.
 func inYear(r *analysis.Result) string { return InYear(r, r.Spec.Year) }
@@ -95,6 +63,3 @@ func vocabularyOf(r *analysis.Result) vocabulary {
 	}
 	return vocabulary{"posterior median", "95% credible", "posterior"}
 }
-
-// capital raises the first letter, which must be ASCII.
-func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }

@@ -8,6 +8,7 @@ import (
 
 	"spate/internal/dataset"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 // PickerMap is the map on which a place is clicked. It shows the stations, and the places chosen so
@@ -20,7 +21,7 @@ func PickerMap(d *dataset.Dataset, chosen []orb.Point) Figure {
 		if len(ids) <= 100 {
 			m.Labels(region.Points, ids)
 		}
-		m.Points(each(chosen, d.Projection().Forward), chart.Style{Fill: chart.Orange, Stroke: chart.Ink, Width: 1, Radius: 5.5, Diamond: true})
+		m.Points(seq.Map(chosen, d.Projection().Forward), chart.Style{Fill: chart.Orange, Stroke: chart.Ink, Width: 1, Radius: 5.5, Diamond: true})
 	})}}}
 }
 

@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 	"spate/internal/weighted"
 )
 
@@ -18,7 +20,7 @@ var (
 )
 
 func column(r *analysis.Result, j int) []float64 {
-	return each(r.Draws, func(draw []float64) float64 { return draw[j] })
+	return seq.Map(r.Draws, func(draw []float64) float64 { return draw[j] })
 }
 
 // marksEstimate is false under latent margins, which have no pairwise estimate of their own.
@@ -35,12 +37,12 @@ func estimateLabel(r *analysis.Result) string {
 func marginalsFigure(r *analysis.Result, free []int) Figure {
 	v := vocabularyOf(r)
 	f := Figure{
-		Name: marginalsName, Section: Posteriors, Title: capital(v.distribution) + " of each parameter",
+		Name: marginalsName, Section: Posteriors, Title: phrase.Capital(v.distribution) + " of each parameter",
 		Caption: "Values are more plausible where the curve is higher. These curves come from the normal approximation with sandwich errors, which tends to be too narrow.",
-		Alt:     fmt.Sprintf("Density curves of the %s of %s.", v.distribution, count(len(free), "parameter")),
+		Alt:     fmt.Sprintf("Density curves of the %s of %s.", v.distribution, phrase.Count(len(free), "parameter")),
 	}
 	f.sheet.Key = []chart.Entry{
-		{Label: capital(v.distribution), Style: densityStyle},
+		{Label: phrase.Capital(v.distribution), Style: densityStyle},
 		{Label: v.interval + " interval", Style: intervalStyle},
 	}
 	if marksEstimate(r) {
@@ -75,12 +77,12 @@ func marginalsFigure(r *analysis.Result, free []int) Figure {
 
 func plotMarginal(p *chart.Plot, parameter analysis.Parameter, draws, weights []float64) {
 	s := parameter.Posterior
-	p.Subtitle = fmt.Sprintf("%s (%s to %s)", Number(s.Median), Number(s.Lower), Number(s.Upper))
+	p.Subtitle = fmt.Sprintf("%s (%s to %s)", phrase.Number(s.Median), phrase.Number(s.Lower), phrase.Number(s.Upper))
 	p.X.Log, p.Y.Bare = parameter.Positive, true
 	prior := parameter.PriorCurve
 	if parameter.Positive {
 		// On a log axis, area is probability only for the density of the logarithm.
-		draws, prior.Y = each(draws, math.Log), slices.Clone(prior.Y)
+		draws, prior.Y = seq.Map(draws, math.Log), slices.Clone(prior.Y)
 		for i, x := range prior.X {
 			prior.Y[i] *= x
 		}
@@ -91,7 +93,7 @@ func plotMarginal(p *chart.Plot, parameter analysis.Parameter, draws, weights []
 		return
 	}
 	if parameter.Positive {
-		x = each(x, math.Exp)
+		x = seq.Map(x, math.Exp)
 	}
 	from, _ := slices.BinarySearch(x, s.Lower)
 	to, _ := slices.BinarySearch(x, s.Upper)
@@ -110,7 +112,7 @@ func jointFigure(r *analysis.Result, dependence []int) Figure {
 	f := Figure{
 		Name: jointName, Section: Posteriors, Title: "Joint " + v.distribution + " of the dependence parameters",
 		Caption: "Each dot is a plausible pair of values. A slanting or curved cloud means that one parameter can make up for the other, so that the data fix the two together better than either alone.",
-		Alt:     "Scatter plots of draws of " + list(each(dependence, func(j int) string { return r.Parameters[j].Name })) + ", two at a time.",
+		Alt:     "Scatter plots of draws of " + phrase.List(seq.Map(dependence, func(j int) string { return r.Parameters[j].Name })) + ", two at a time.",
 	}
 	f.sheet.Key = []chart.Entry{
 		{Label: "Draw from the " + v.distribution, Style: chart.Style{Fill: chart.Tint(chart.Blue, 0.6), Radius: 2}},
@@ -132,8 +134,8 @@ func jointFigure(r *analysis.Result, dependence []int) Figure {
 				p.X, p.Y = chart.Axis{Label: parameterLabel(r, a.Name), Log: a.Positive}, chart.Axis{Label: parameterLabel(r, b.Name), Log: b.Positive}
 				picks := weighted.Resample(r.Weights, dots)
 				p.Points(
-					each(picks, func(n int) float64 { return r.Draws[n][i] }),
-					each(picks, func(n int) float64 { return r.Draws[n][j] }), cloud)
+					seq.Map(picks, func(n int) float64 { return r.Draws[n][i] }),
+					seq.Map(picks, func(n int) float64 { return r.Draws[n][j] }), cloud)
 				if marksEstimate(r) {
 					p.Points([]float64{a.Estimate}, []float64{b.Estimate}, estimate)
 				}

@@ -7,7 +7,9 @@ import (
 	"slices"
 
 	"spate/internal/dataset"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 func recordLengths(d *dataset.Dataset) []float64 {
@@ -40,7 +42,7 @@ func recordChart(d *dataset.Dataset) Figure {
 	panel := chart.NewPlot(height, func(p *chart.Plot) {
 		p.X, p.Y = yearAxis(d), chart.Axis{Rows: true}
 		if ids == nil {
-			p.Y = chart.Axis{Bare: true, Label: count(n, "station") + ", by first year"}
+			p.Y = chart.Axis{Bare: true, Label: phrase.Count(n, "station") + ", by first year"}
 		}
 		p.Y.Fix(-float64(n)+0.4, 0.6)
 		for row, s := range byFirstYear(d) {
@@ -68,7 +70,7 @@ func recordChart(d *dataset.Dataset) Figure {
 	return Figure{
 		Name: "records", Section: Stations, Title: "Who recorded when",
 		Caption: "One row for each station, blank in the years that it missed. Gaps do no harm. Dark marks that line up show a year in which many stations had their " + sense.Most + " value.",
-		Alt:     fmt.Sprintf("Chart of the years, from %d to %d, in which each of %s has a value.", first, last, count(n, "station")),
+		Alt:     fmt.Sprintf("Chart of the years, from %d to %d, in which each of %s has a value.", first, last, phrase.Count(n, "station")),
 		sheet: chart.Sheet{
 			Key:    []chart.Entry{{Label: "Year with a value", Style: recorded}, {Label: "The station’s " + sense.Most, Style: rarest}},
 			Panels: []chart.Panel{panel}, Notes: notes,
@@ -82,7 +84,7 @@ func byFirstYear(d *dataset.Dataset) []int {
 	for s := range order {
 		order[s] = s
 	}
-	begins := each(d.Values, func(values []float64) int {
+	begins := seq.Map(d.Values, func(values []float64) int {
 		return slices.IndexFunc(values, func(v float64) bool { return !math.IsNaN(v) })
 	})
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(begins[a], begins[b]) })

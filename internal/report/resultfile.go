@@ -10,6 +10,7 @@ import (
 	"spate/internal/analysis"
 	"spate/internal/blob"
 	"spate/internal/fault"
+	"spate/internal/seq"
 )
 
 // ResultName is the name of the file from which questions are answered.
@@ -40,7 +41,7 @@ func resultExport(r *analysis.Result) Export {
 			return err
 		}
 		copied.SimulationSeconds, copied.Spec.Threads, copied.Spec.Points = 0, 0, nil
-		if whole, err = blob.Encode(&resultFile{copied, strings.Join(each(r.Spec.Points, analysis.Point.String), "\n")}); err != nil {
+		if whole, err = blob.Encode(&resultFile{copied, strings.Join(seq.Map(r.Spec.Points, analysis.Point.String), "\n")}); err != nil {
 			return err
 		}
 		_, err = fmt.Fprintf(w, "%s%d\n%s", resultMark, resultVersion, whole)

@@ -7,13 +7,15 @@ import (
 	"strings"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 // plotEstimates draws medians within the band of their 95% intervals.
 func plotEstimates(p *chart.Plot, x []float64, estimates []analysis.Estimate, style chart.Style) {
-	middle := each(estimates, func(e analysis.Estimate) float64 { return e.Median })
-	p.Band(x, each(estimates, func(e analysis.Estimate) float64 { return e.Lower }), each(estimates, func(e analysis.Estimate) float64 { return e.Upper }), style)
+	middle := seq.Map(estimates, func(e analysis.Estimate) float64 { return e.Median })
+	p.Band(x, seq.Map(estimates, func(e analysis.Estimate) float64 { return e.Lower }), seq.Map(estimates, func(e analysis.Estimate) float64 { return e.Upper }), style)
 	p.Line(x, middle, style)
 	if len(x) <= 12 {
 		p.Points(x, middle, chart.Dot(style.Stroke, 3))
@@ -28,7 +30,7 @@ func errorNote(estimates ...[]analysis.Estimate) string {
 			worst = max(worst, e.Error/math.Abs(e.Median))
 		}
 	}
-	return fmt.Sprintf("The Monte Carlo standard error of a median is at most %s%% of it.", exact(math.Ceil(1000*worst)/10))
+	return fmt.Sprintf("The Monte Carlo standard error of a median is at most %s%% of it.", phrase.Exact(math.Ceil(1000*worst)/10))
 }
 
 func spreadLabel(r *analysis.Result) string {
@@ -43,7 +45,7 @@ func JointFigure(r *analysis.Result, j *analysis.Joint, when string) Figure {
 		notes = append(notes, errorNote(j.AtLeast))
 	}
 	if n := len(j.AtLeast); n < len(j.Independent) {
-		notes = append(notes, fmt.Sprintf("Beyond %s the chance is too small for the simulation to resolve.", count(n, "station")))
+		notes = append(notes, fmt.Sprintf("Beyond %s the chance is too small for the simulation to resolve.", phrase.Count(n, "station")))
 	}
 	counts := make([]float64, len(j.Independent))
 	for k := range counts {
@@ -89,12 +91,12 @@ func AreaFigure(r *analysis.Result, name, where string, a *analysis.AreaLevels, 
 		Caption: "The level that is " + sense.Passed + " somewhere once in so many years on average. It is more extreme than that of any one point, as there are more places for a storm to strike.",
 		Alt:     "Return level against return period, for the " + sense.Extreme + " " + where + " and for the worst single point.",
 		sheet: chart.Sheet{Key: key, Notes: []string{errorNote(finest)}, Panels: []chart.Panel{chart.NewPlot(curveHeight, func(p *chart.Plot) {
-			x := each(a.Periods, gumbel)
+			x := seq.Map(a.Periods, gumbel)
 			p.X, p.Y = periodAxis(), valueAxis(r.Data)
 			plotEstimates(p, x, a.Point, point)
 			plotEstimates(p, x, finest, whole)
 			if n := len(a.Levels); n > 1 {
-				p.Line(x, each(a.Levels[n-2], func(e analysis.Estimate) float64 { return e.Median }), coarse)
+				p.Line(x, seq.Map(a.Levels[n-2], func(e analysis.Estimate) float64 { return e.Median }), coarse)
 			}
 			values := slices.Clone(simulated)
 			sense.sort(values)
@@ -122,8 +124,8 @@ func LossFigure(r *analysis.Result, l *analysis.Losses, when string) Figure {
 			if !finite(dependent[0].Upper) {
 				p.Subtitle = "The band has no upper end, so it is left out."
 			}
-			plotEstimates(p, each(l.Periods, gumbel), independent, apart)
-			plotEstimates(p, each(l.Periods, gumbel), dependent, fitted)
+			plotEstimates(p, seq.Map(l.Periods, gumbel), independent, apart)
+			plotEstimates(p, seq.Map(l.Periods, gumbel), dependent, fitted)
 		})
 	}
 	// Frequent totals can be all but zero, and a share of them says nothing.

@@ -7,7 +7,9 @@ import (
 	"github.com/paulmach/orb"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report/chart"
+	"spate/internal/seq"
 )
 
 // Lattice is Columns × Rows points of the plane, row by row from the south-west.
@@ -53,7 +55,7 @@ func FieldsFigure(r *analysis.Result, lattice Lattice, area orb.MultiPolygon, fi
 	region.Points = slices.Concat(stations, []orb.Point{bound.Min, bound.Max, bound.LeftTop(), bound.RightBottom()})
 	sheet := chart.Sheet{Columns: min(2, len(fields)), Notes: []string{
 		fmt.Sprintf("Chosen from %s by the %s within the orange outline. Each is one of many patterns that are as severe there. Colours are interpolated between points %s %s apart.",
-			count(years, "simulated year"), sense.Extreme, Number(lattice.Spacing), DistanceUnit(r.Data)),
+			phrase.Count(years, "simulated year"), sense.Extreme, phrase.Number(lattice.Spacing), DistanceUnit(r.Data)),
 		"± is the Monte Carlo standard error of the level at that return period.",
 	}}
 	var edges []orb.LineString
@@ -61,13 +63,13 @@ func FieldsFigure(r *analysis.Result, lattice Lattice, area orb.MultiPolygon, fi
 		edges = append(edges, orb.LineString(ring))
 	}
 	for _, f := range fields {
-		label := WithUnit(fmt.Sprintf("1 year in %s: %s ± %s in the area", exact(f.Period), Number(f.Peak), Number(f.Error)), r.Data)
+		label := WithUnit(fmt.Sprintf("1 year in %s: %s ± %s in the area", phrase.Exact(f.Period), phrase.Number(f.Peak), phrase.Number(f.Error)), r.Data)
 		sheet.Panels = append(sheet.Panels, chart.NewMap(region, label, func(m *chart.Map) {
 			for _, other := range fields {
 				m.Span(other.Values)
 			}
 			m.Surface(4*max(lattice.Columns, lattice.Rows), func(points []orb.Point) []float64 {
-				return each(points, func(p orb.Point) float64 { return lattice.between(f.Values, p) })
+				return seq.Map(points, func(p orb.Point) float64 { return lattice.between(f.Values, p) })
 			})
 			m.Points(stations, chart.Style{Fill: chart.White, Stroke: chart.Ink, Width: 0.5, Radius: 1.2})
 			m.Lines(edges, chart.Style{Stroke: chart.Orange, Width: 1.8})
@@ -76,6 +78,6 @@ func FieldsFigure(r *analysis.Result, lattice Lattice, area orb.MultiPolygon, fi
 	return Figure{
 		Name: "simulated-fields", Title: "Simulated years of rising severity" + when, sheet: sheet,
 		Caption: "Each map is one year’s " + sense.Extremes + ", which need not come from one storm. A year that is rare within the outline can be ordinary elsewhere, and the other way about.",
-		Alt:     fmt.Sprintf("%s of simulated annual %s, with the stations and the area.", count(len(fields), "map"), sense.Extremes),
+		Alt:     fmt.Sprintf("%s of simulated annual %s, with the stations and the area.", phrase.Count(len(fields), "map"), sense.Extremes),
 	}
 }

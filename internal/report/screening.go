@@ -8,17 +8,18 @@ import (
 
 	"spate/internal/dataset"
 	"spate/internal/screen"
+	"spate/internal/seq"
 )
 
 func flagDetails(s screen.Station) string {
-	return strings.Join(each(s.Flags, func(f screen.Flag) string { return f.Check.Label + ": " + f.Detail }), " ")
+	return strings.Join(seq.Map(s.Flags, func(f screen.Flag) string { return f.Check.Label + ": " + f.Detail }), " ")
 }
 
 func screeningTable(d *dataset.Dataset) Export {
 	header := []string{"station", "years", "sen_slope", "trend_p", "commonest", "discordancy", "anderson_darling", "flags", "details"}
 	return table("screening.csv", "Screening of each station’s record", header, func(add func(...string)) {
 		for i, s := range screen.Stations(d) {
-			keys := slices.Compact(each(s.Flags, func(f screen.Flag) string { return f.Check.Key }))
+			keys := slices.Compact(seq.Map(s.Flags, func(f screen.Flag) string { return f.Check.Key }))
 			add(stationCell(d, i), strconv.Itoa(s.Years), cell(s.Slope), cell(s.TrendP), strconv.Itoa(s.Commonest),
 				cell(s.Discordancy), cell(s.AndersonDarling), strings.Join(keys, " "), flagDetails(s))
 		}

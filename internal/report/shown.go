@@ -5,6 +5,8 @@ import (
 	"strconv"
 
 	"spate/internal/dataset"
+	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 // Table is a table that is both shown on a page and written as CSV.
@@ -33,8 +35,10 @@ type Cell struct {
 // TextCell holds words or an id.
 func TextCell(text string) Cell { return Cell{Shown: text, Written: dataset.SafeCell(text)} }
 
-// NumberCell holds an estimate, which a page rounds as [Number] does.
-func NumberCell(x float64) Cell { return Cell{Shown: Number(x), Written: cell(x), Numeric: true} }
+// NumberCell holds an estimate, which a page rounds as [phrase.Number] does.
+func NumberCell(x float64) Cell {
+	return Cell{Shown: phrase.Number(x), Written: cell(x), Numeric: true}
+}
 
 // ExactCell holds a number that is not rounded, such as a period, a count or a coordinate.
 func ExactCell(x float64) Cell {
@@ -52,9 +56,9 @@ func (t Table) Numeric(j int) bool {
 
 // Export returns the table's CSV file.
 func (t Table) Export() Export {
-	return table(t.Name+".csv", t.Title, each(t.Columns, func(c Column) string { return c.Name }), func(add func(...string)) {
+	return table(t.Name+".csv", t.Title, seq.Map(t.Columns, func(c Column) string { return c.Name }), func(add func(...string)) {
 		for _, row := range t.Rows {
-			add(each(row, func(c Cell) string { return c.Written })...)
+			add(seq.Map(row, func(c Cell) string { return c.Written })...)
 		}
 	})
 }

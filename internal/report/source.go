@@ -10,6 +10,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/seq"
 )
 
 // Source is what a run was made from, and so what can make it again.
@@ -23,7 +24,7 @@ type Source struct {
 // also where case is ignored.
 func InputExports(folder string, files []dataset.File) []Export {
 	taken := map[string]bool{}
-	return each(files, func(f dataset.File) Export {
+	return seq.Map(files, func(f dataset.File) Export {
 		base := path.Base(strings.ReplaceAll(f.Name, `\`, "/"))
 		name := base
 		for n := 2; taken[strings.ToLower(name)] || strings.Trim(name, "./") == ""; n++ {

@@ -6,6 +6,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/seq"
 	"spate/internal/version"
 )
 
@@ -88,11 +89,11 @@ func runExport(r *analysis.Result) Export {
 		Status: "done", Spec: r.Spec, Version: r.Version, InstructionSet: r.InstructionSet,
 		Simulations: r.Simulations, SimulationSeconds: r.SimulationSeconds, Evaluations: r.Evaluations,
 		ESS: known(r.ESS), PairwiseLogLik: known(r.PairwiseLogLik), CLIC: known(r.CLIC),
-		Candidates: each(r.Candidates, func(c analysis.Candidate) candidate {
+		Candidates: seq.Map(r.Candidates, func(c analysis.Candidate) candidate {
 			return candidate{c.Dependence, known(c.PairwiseLogLik), known(c.CLIC)}
 		}),
 		Warnings: r.Warnings, Notes: r.Data.Notes,
-		Checks: each(r.Checks.List, func(c analysis.Check) verdict { return verdict{c.Name, c.Failed, c.Verdict, c.Remedy} }),
+		Checks: seq.Map(r.Checks.List, func(c analysis.Check) verdict { return verdict{c.Name, c.Failed, c.Verdict, c.Remedy} }),
 	}
 	if c := r.Chains; c != nil {
 		rHat, ess := c.Worst()
@@ -102,7 +103,7 @@ func runExport(r *analysis.Result) Export {
 		file.PairwiseLogLik, file.CLIC = nil, nil
 	}
 	if h := r.Checks.HeldOut; h != nil {
-		ids := each(h.Data.Stations, func(s dataset.Station) string { return s.ID })
+		ids := seq.Map(h.Data.Stations, func(s dataset.Station) string { return s.ID })
 		file.HeldOut = &heldOutScores{ids, known(h.CRPS), known(h.GroupCRPS), known(h.LogScore)}
 	}
 	return Export{Name: "run.json", Title: "Settings, diagnostics and warnings", ContentType: "application/json", Write: file.write}

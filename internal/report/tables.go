@@ -8,6 +8,8 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 // table returns a CSV export. Its rows are made only when it is written.
@@ -68,10 +70,10 @@ func summaryTable(r *analysis.Result) Export {
 }
 
 func drawsTable(r *analysis.Result) Export {
-	names := each(r.Parameters, func(p analysis.Parameter) string { return dataset.SafeCell(p.Name) })
+	names := seq.Map(r.Parameters, func(p analysis.Parameter) string { return dataset.SafeCell(p.Name) })
 	return table("draws.csv", "Weighted draws of the parameters", append([]string{"weight"}, names...), func(add func(...string)) {
 		for i, draw := range r.Draws {
-			add(each(append([]float64{r.Weights[i]}, draw...), func(x float64) string { return formatCell(x, -1) })...)
+			add(seq.Map(append([]float64{r.Weights[i]}, draw...), func(x float64) string { return formatCell(x, -1) })...)
 		}
 	})
 }
@@ -80,7 +82,7 @@ func levelsTable(r *analysis.Result) Export {
 	return table("return-levels.csv", "Return levels at each station", summaryHeader("station", "period"), func(add func(...string)) {
 		for s := range r.Data.Stations {
 			for _, t := range r.Spec.Periods {
-				add(summaryRow(r.AtStation(s, analysis.Quantity{Kind: analysis.Level, Period: t}), stationCell(r.Data, s), exact(t))...)
+				add(summaryRow(r.AtStation(s, analysis.Quantity{Kind: analysis.Level, Period: t}), stationCell(r.Data, s), phrase.Exact(t))...)
 			}
 		}
 		for i, p := range r.Spec.Points {
@@ -88,10 +90,10 @@ func levelsTable(r *analysis.Result) Export {
 			margins, err := r.Margins(r.Spec.Points[i:i+1], r.Spec.Year)
 			for _, t := range r.Spec.Periods {
 				if err != nil {
-					add(dataset.SafeCell(p.ID), exact(t), "", "", "", "", "")
+					add(dataset.SafeCell(p.ID), phrase.Exact(t), "", "", "", "", "")
 					continue
 				}
-				add(summaryRow(margins[0].Summary(analysis.Quantity{Kind: analysis.Level, Period: t}), dataset.SafeCell(p.ID), exact(t))...)
+				add(summaryRow(margins[0].Summary(analysis.Quantity{Kind: analysis.Level, Period: t}), dataset.SafeCell(p.ID), phrase.Exact(t))...)
 			}
 		}
 	})
@@ -141,7 +143,7 @@ func siteFitsTable(o *analysis.Overview) Export {
 	header := []string{"station", "years", "loc", "scale", "shape", "level100", "note"}
 	return table("at-site-fits.csv", "Each station’s own GEV fit", header, func(add func(...string)) {
 		for s, fit := range o.Fits {
-			row := append([]string{stationCell(o.Data, s), strconv.Itoa(fit.Years)}, each(siteFitValues(fit), cell)...)
+			row := append([]string{stationCell(o.Data, s), strconv.Itoa(fit.Years)}, seq.Map(siteFitValues(fit), cell)...)
 			add(append(row, dataset.SafeCell(fit.Reason))...)
 		}
 	})

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 // Words returns a summary of a run for a hydrologist, one short paragraph to an item. It leaves the
@@ -32,7 +34,7 @@ func modelWords(r *analysis.Result) string {
 		model += " (" + analysis.FieldNamed("correlation").LabelOf(r.Spec.Correlation) + " correlation)"
 	}
 	text := fmt.Sprintf("The %s was fitted by %s to %s annual %s from %s, %d to %d. ", model, methodWords(r.Spec),
-		grouped(int(floats.Sum(recordLengths(d)))), SenseOf(d).Extremes, count(len(d.Stations), "station"), d.Years[0], d.Years[len(d.Years)-1])
+		phrase.Integer(int(floats.Sum(recordLengths(d)))), SenseOf(d).Extremes, phrase.Count(len(d.Stations), "station"), d.Years[0], d.Years[len(d.Years)-1])
 	if r.Spec.Margins == analysis.AtSiteMargins {
 		text += "Each station has its own GEV distribution."
 	} else if r.Latent != nil {
@@ -66,11 +68,11 @@ func methodWords(s analysis.Spec) string {
 }
 
 func termWords(formula string) string {
-	terms := slices.DeleteFunc(each(strings.Split(formula, "+"), strings.TrimSpace), func(t string) bool { return t == "" || t == "1" })
+	terms := slices.DeleteFunc(seq.Map(strings.Split(formula, "+"), strings.TrimSpace), func(t string) bool { return t == "" || t == "1" })
 	if len(terms) == 0 {
 		return "is the same everywhere"
 	}
-	return "varies with " + list(terms)
+	return "varies with " + phrase.List(terms)
 }
 
 // spread describes a quantity from the station where it is lowest to that where it is highest. It
@@ -89,13 +91,13 @@ func spread(r *analysis.Result, stations []analysis.Summary) (text string, all [
 	a, b, interval := all[lo], all[hi], vocabularyOf(r).interval+" interval"
 	switch {
 	case a.Median == b.Median && a.Lower == a.Upper:
-		return "is fixed at " + Number(a.Median), all
+		return "is fixed at " + phrase.Number(a.Median), all
 	case a.Median == b.Median:
-		return fmt.Sprintf("is %s (%s %s to %s)", Number(a.Median), interval, Number(a.Lower), Number(a.Upper)), all
+		return fmt.Sprintf("is %s (%s %s to %s)", phrase.Number(a.Median), interval, phrase.Number(a.Lower), phrase.Number(a.Upper)), all
 	}
 	return fmt.Sprintf("runs from %s (%s %s to %s) at station %s to %s (%s to %s) at station %s",
-		Number(a.Median), interval, Number(a.Lower), Number(a.Upper), names[lo],
-		Number(b.Median), Number(b.Lower), Number(b.Upper), names[hi]), all
+		phrase.Number(a.Median), interval, phrase.Number(a.Lower), phrase.Number(a.Upper), names[lo],
+		phrase.Number(b.Median), phrase.Number(b.Lower), phrase.Number(b.Upper), names[hi]), all
 }
 
 func levelWords(r *analysis.Result) string {
@@ -106,7 +108,7 @@ func levelWords(r *analysis.Result) string {
 	}
 	text = fmt.Sprintf("The %s%s %s, %s.", levelName(period), inYear(r), text, UnitPhrase(r.Data))
 	if r.Data.Minima {
-		text += fmt.Sprintf(" A year’s minimum falls below it with a chance of 1 in %s.", exact(period))
+		text += fmt.Sprintf(" A year’s minimum falls below it with a chance of 1 in %s.", phrase.Exact(period))
 	}
 	return text
 }
@@ -152,7 +154,7 @@ func orNone(n int) string {
 	if n == 0 {
 		return "none"
 	}
-	return grouped(n)
+	return phrase.Integer(n)
 }
 
 // reachWords uses the fact that 2 less the extremal coefficient is the limit, for rare levels, of
@@ -169,10 +171,10 @@ func reachWords(r *analysis.Result) string {
 		coefficient := coefficientAlong(r, angle)
 		chance := func(d float64) float64 { return 2 - coefficient(d).Median }
 		near, far := 1e-6*reach, reach
-		across := percent(chance(far))
+		across := phrase.Percent(chance(far))
 		switch {
 		case chance(far) >= 0.5:
-			return fmt.Sprintf("is still %s at %s %s, the width of the network", across, Number(reach), unit)
+			return fmt.Sprintf("is still %s at %s %s, the width of the network", across, phrase.Number(reach), unit)
 		case chance(near) <= 0.5:
 			return fmt.Sprintf("is under a half even close by, and %s at the width of the network", across)
 		}
@@ -183,7 +185,7 @@ func reachWords(r *analysis.Result) string {
 				far = middle
 			}
 		}
-		return fmt.Sprintf("falls to a half at about %s %s, and is %s at the width of the network", Number(far), unit, across)
+		return fmt.Sprintf("falls to a half at about %s %s, and is %s at the width of the network", phrase.Number(far), unit, across)
 	}
 	opening := "When one place has a very rare " + SenseOf(r.Data).Extreme + ", the model’s chance that another has one in the same year "
 	if !r.Directional() {
@@ -193,27 +195,20 @@ func reachWords(r *analysis.Result) string {
 	return fmt.Sprintf("%sdepends on direction. Along the storms (%s) it %s. Across them it %s.", opening, compass(major), along(major), along(minor))
 }
 
-func percent(chance float64) string {
-	if chance < 0.01 {
-		return "under 1%"
-	}
-	return fmt.Sprintf("%.0f%%", 100*chance)
-}
-
 func choiceWords(r *analysis.Result) string {
 	if len(r.Candidates) < 2 {
 		return ""
 	}
 	best := r.Candidates[0]
-	others := each(r.Candidates[1:], func(c analysis.Candidate) string {
-		return Number(c.CLIC-best.CLIC) + " below that of " + modelName(c.Dependence)
+	others := seq.Map(r.Candidates[1:], func(c analysis.Candidate) string {
+		return phrase.Number(c.CLIC-best.CLIC) + " below that of " + modelName(c.Dependence)
 	})
 	tried := "tried"
 	if r.Latent != nil {
 		tried += " with each station at its own margins"
 	}
 	return fmt.Sprintf("The %s model was chosen automatically, as the best of those %s: its information criterion (CLIC) is %s.",
-		modelName(best.Dependence), tried, list(others))
+		modelName(best.Dependence), tried, phrase.List(others))
 }
 
 func effortWords(r *analysis.Result) string {
@@ -223,15 +218,15 @@ func effortWords(r *analysis.Result) string {
 	var basis string
 	switch c := r.Chains; {
 	case c != nil && r.Simulations > 0:
-		basis = count(r.Simulations, "simulated data set") + " in " + count(c.Count, "Markov chain")
+		basis = phrase.Count(r.Simulations, "simulated data set") + " in " + phrase.Count(c.Count, "Markov chain")
 	case c != nil:
-		basis = count(c.Count, "Markov chain") + " of " + count(c.Steps, "step")
+		basis = phrase.Count(c.Count, "Markov chain") + " of " + phrase.Count(c.Steps, "step")
 	case r.Simulations > 0:
-		basis = count(r.Simulations, "simulated data set")
+		basis = phrase.Count(r.Simulations, "simulated data set")
 	default:
 		return ""
 	}
-	text := fmt.Sprintf("The posterior rests on %s, which are worth %s independent draws (the effective sample size).", basis, grouped(int(r.ESS)))
+	text := fmt.Sprintf("The posterior rests on %s, which are worth %s independent draws (the effective sample size).", basis, phrase.Integer(int(r.ESS)))
 	if r.Spec.Independent() {
 		return text + " Its intervals count each station’s record as separate evidence, so they are too narrow."
 	}

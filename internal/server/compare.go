@@ -13,6 +13,7 @@ import (
 	"spate/internal/analysis"
 	"spate/internal/dataset"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/report"
 	"spate/internal/store"
 	"spate/web/templates"
@@ -65,7 +66,7 @@ func (s *server) parseComparison(ctx context.Context, d store.Dataset, query url
 			return slices.ContainsFunc(shared, func(s dataset.Station) bool { return s.ID == id })
 		})]
 	}
-	c.at.view.Set("period", formatPeriod(c.view.Period))
+	c.at.view.Set("period", phrase.Exact(c.view.Period))
 	c.at.view.Set("station", c.view.Station)
 	return c, nil
 }
@@ -100,7 +101,7 @@ func (s *server) showComparison(c echo.Context, d store.Dataset) error {
 		return err
 	}
 	if page.Compared = shown.runs; len(shown.runs) > 0 {
-		page.Period, page.Station = formatPeriod(shown.view.Period), shown.view.Station
+		page.Period, page.Station = phrase.Exact(shown.view.Period), shown.view.Station
 		page.Figures, page.Scores, page.Levels = shown.at.figures(shown.runs.Figures(shown.view)), shown.scoreTables(), shown.levelTable()
 	}
 	if d.Stations == 1 {
@@ -176,7 +177,7 @@ func (c comparison) scoreTables() []templates.Table {
 
 func (c comparison) levelTable() templates.Table {
 	t := templates.Table{
-		Title: "The " + formatPeriod(c.view.Period) + "-year level", Columns: []string{"Station"}, File: c.at.page("/compare-levels.csv"),
+		Title: "The " + phrase.Exact(c.view.Period) + "-year level", Columns: []string{"Station"}, File: c.at.page("/compare-levels.csv"),
 		Help: "Each run’s level with its 95% interval, at the stations that they all fitted.",
 	}
 	for i, run := range c.runs {
@@ -199,14 +200,14 @@ func (c comparison) levelTable() templates.Table {
 func confusionTable(c *analysis.FamilyChoice, at place) templates.Table {
 	t := templates.Table{
 		Title: "How far they can be told apart", Columns: []string{"Made by"}, File: at.page("/families.csv"),
-		Help: "Of " + templates.Integer(c.Simulations) + " data sets simulated at these stations, with these gaps, those nearest to yours were judged in the same way. Each row counts what one model’s data were taken for. Small counts mean that it seldom makes data like yours.",
+		Help: "Of " + phrase.Integer(c.Simulations) + " data sets simulated at these stations, with these gaps, those nearest to yours were judged in the same way. Each row counts what one model’s data were taken for. Small counts mean that it seldom makes data like yours.",
 	}
 	for i, name := range c.Families {
 		label := labelOf("dependence", name)
 		t.Columns = append(t.Columns, label)
 		row := templates.Row{Label: label, Help: "Probability " + report.Share(c.Probabilities[i])}
 		for _, n := range c.Confusion[i] {
-			row.Cells = append(row.Cells, templates.Integer(n))
+			row.Cells = append(row.Cells, phrase.Integer(n))
 		}
 		t.Rows = append(t.Rows, row)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/a-h/templ"
 
 	"spate/internal/analysis"
+	"spate/internal/phrase"
 	"spate/internal/report"
 	"spate/internal/store"
 	"spate/web/templates"
@@ -68,7 +69,7 @@ func frequencyTab(s shown) templ.Component {
 		Map:    s.figures(report.Stations)[0],
 		Levels: []templates.Table{stationLevels(s)},
 		Facts: append(frequencySettings(r.Spec),
-			templates.Fact{Label: "Years", Value: templates.Integer(len(r.Data.Years))}, templates.Fact{Label: "Effective sample size", Value: templates.Integer(int(r.ESS))}),
+			templates.Fact{Label: "Years", Value: phrase.Integer(len(r.Data.Years))}, templates.Fact{Label: "Effective sample size", Value: phrase.Integer(int(r.ESS))}),
 		Parameters: parameters,
 		Notes:      r.Data.Notes,
 	})

@@ -8,8 +8,8 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/store"
-	"spate/web/templates"
 )
 
 // uploadFiles is the size of the largest upload without accounts, in files of the largest size.
@@ -43,14 +43,14 @@ func (s *server) explainRoom(err error) error {
 }
 
 // megabytes rounds up, so that something never reads as nothing.
-func megabytes(bytes int64) string { return templates.Integer(int((bytes+1<<20-1)>>20)) + " MB" }
+func megabytes(bytes int64) string { return phrase.Integer(int((bytes+1<<20-1)>>20)) + " MB" }
 
 // runLimits states an account's limits on runs. Without accounts it is empty.
 func (s *server) runLimits(c echo.Context) string {
 	if !viewer(c).SignedIn() {
 		return ""
 	}
-	return "You may have " + templates.Count(s.config.Limits.ActiveRuns, "run") + " queued or running, each of up to " + templates.Count(s.config.Limits.Simulations, "simulation") + "."
+	return "You may have " + phrase.Count(s.config.Limits.ActiveRuns, "run") + " queued or running, each of up to " + phrase.Count(s.config.Limits.Simulations, "simulation") + "."
 }
 
 // withinLimits calls enqueue, unless the account may not have one more run with that spec.
@@ -61,7 +61,7 @@ func (s *server) withinLimits(c echo.Context, spec analysis.Spec, enqueue func()
 	limits := s.config.Limits
 	if most := spec.MostSimulations(); most > limits.Simulations {
 		return fault.Inputf("simulations", "This run could make %s in all, and this server allows %s. Ask for fewer under Simulations, or ask its administrator for a higher limit.",
-			templates.Count(most, "simulation"), templates.Integer(limits.Simulations))
+			phrase.Count(most, "simulation"), phrase.Integer(limits.Simulations))
 	}
 	s.enqueuing.Lock()
 	defer s.enqueuing.Unlock()
@@ -76,7 +76,7 @@ func (s *server) withinLimits(c echo.Context, spec analysis.Spec, enqueue func()
 		}
 	}
 	if active >= limits.ActiveRuns {
-		return fault.Inputf("", "You have %s queued or running, and this server allows %d. Wait for one to end, or cancel one.", templates.Count(active, "run"), limits.ActiveRuns)
+		return fault.Inputf("", "You have %s queued or running, and this server allows %d. Wait for one to end, or cancel one.", phrase.Count(active, "run"), limits.ActiveRuns)
 	}
 	return enqueue()
 }

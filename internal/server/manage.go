@@ -7,6 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/web/templates"
 )
 
@@ -40,7 +41,7 @@ func (s *server) datasetSubject(ctx context.Context, id string) (subject, error)
 	runs, err := s.store.RunsOf(ctx, id)
 	loss := "Spate’s copy of its files"
 	if len(runs) > 0 {
-		loss += " and its " + templates.Count(len(runs), "run")
+		loss += " and its " + phrase.Count(len(runs), "run")
 	}
 	return subject{
 		Subject: templates.Subject{Kind: "data set", Name: d.Name, Path: templates.DatasetPath(id), Loss: loss},

@@ -12,6 +12,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/question"
 	"spate/internal/report"
 	"spate/internal/store"
@@ -165,7 +166,7 @@ func shownAnswer(a *question.Answer, r *analysis.Result, at place) *templates.An
 func shownTable(t report.Table, at place) templates.Table {
 	shown := templates.Table{Title: t.Title, Help: t.Caption, File: at.file(t.Export().Name)}
 	if len(t.Rows) > maxShownRows {
-		shown.Help += " These are the first " + templates.Integer(maxShownRows) + " of " + templates.Count(len(t.Rows), "row") + ", and the download has all."
+		shown.Help += " These are the first " + phrase.Integer(maxShownRows) + " of " + phrase.Count(len(t.Rows), "row") + ", and the download has all."
 	}
 	var columns []int
 	for j, column := range t.Columns {

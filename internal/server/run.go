@@ -6,7 +6,6 @@ import (
 	"html/template"
 	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/a-h/templ"
@@ -15,6 +14,7 @@ import (
 	"spate/internal/analysis"
 	"spate/internal/dataset"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/report"
 	"spate/internal/store"
 	"spate/web/templates"
@@ -44,7 +44,7 @@ func (s *server) showRun(open tab) func(echo.Context, store.Run) error {
 			at.path, at.shared = sharedPath(link), true
 		}
 		picker := templates.Picker{
-			Path: at.path + open.path, Period: formatPeriod(view.Period), Station: view.Station, Stations: r.Data.Stations, Problem: problem,
+			Path: at.path + open.path, Period: phrase.Exact(view.Period), Station: view.Station, Stations: r.Data.Stations, Problem: problem,
 		}
 		if problem != nil && problem.Field == "period" {
 			picker.Period = c.QueryParam("period")
@@ -123,15 +123,13 @@ func parseView(query url.Values, r *analysis.Result) (view report.View, err erro
 func viewQuery(view report.View, r *analysis.Result) url.Values {
 	query, standard := url.Values{}, report.DefaultView(r)
 	if view.Period != standard.Period {
-		query.Set("period", formatPeriod(view.Period))
+		query.Set("period", phrase.Exact(view.Period))
 	}
 	if view.Station != standard.Station {
 		query.Set("station", view.Station)
 	}
 	return query
 }
-
-func formatPeriod(years float64) string { return strconv.FormatFloat(years, 'f', -1, 64) }
 
 func (s *server) showProgress(c echo.Context, run store.Run, problem *fault.Input) error {
 	spec, err := analysis.ParseSpec(run.Settings)

@@ -8,6 +8,7 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/dataset"
+	"spate/internal/phrase"
 	"spate/internal/report"
 	"spate/web/templates"
 )
@@ -15,14 +16,14 @@ import (
 func numbers(values ...float64) []string {
 	cells := make([]string, len(values))
 	for i, x := range values {
-		cells[i] = report.Number(x)
+		cells[i] = phrase.Number(x)
 	}
 	return cells
 }
 
 // withInterval returns the cells for a median and its 95% interval.
 func withInterval(s analysis.Summary) []string {
-	return []string{report.Number(s.Median), report.Number(s.Lower) + "\u00a0to " + report.Number(s.Upper)}
+	return []string{phrase.Number(s.Median), phrase.Number(s.Lower) + "\u00a0to " + phrase.Number(s.Upper)}
 }
 
 func stationRow(s dataset.Station, cells ...string) templates.Row {
@@ -48,7 +49,7 @@ func settings(spec analysis.Spec) []templates.Fact {
 	if len(spec.Extend) > 0 {
 		var counts []string
 		for _, n := range spec.Extend {
-			counts = append(counts, templates.Integer(n))
+			counts = append(counts, phrase.Integer(n))
 		}
 		facts = append(facts, templates.Fact{Label: analysis.FieldNamed("extend").Label, Value: strings.Join(counts, " + ")})
 	}
@@ -59,18 +60,18 @@ func runFacts(r *analysis.Result) []templates.Fact {
 	facts := settings(r.Spec)
 	add := func(label, value string) { facts = append(facts, templates.Fact{Label: label, Value: value}) }
 	if r.Simulations > 0 || r.Chains != nil {
-		add("Effective sample size", templates.Integer(int(r.ESS)))
+		add("Effective sample size", phrase.Integer(int(r.ESS)))
 	}
 	if r.Chains != nil {
 		rHat, _ := r.Chains.Worst()
 		add("Highest R-hat", strconv.FormatFloat(rHat, 'f', 3, 64))
 	}
 	if r.Simulations > 0 {
-		add("Simulations", templates.Integer(r.Simulations))
+		add("Simulations", phrase.Integer(r.Simulations))
 		add("Time simulating", templates.Duration(time.Duration(r.SimulationSeconds*float64(time.Second))))
 	}
 	if r.HasPairwiseFit() {
-		add("CLIC", report.Number(r.CLIC))
+		add("CLIC", phrase.Number(r.CLIC))
 	}
 	return facts
 }
@@ -99,7 +100,7 @@ func parameterTable(r *analysis.Result, at place) templates.Table {
 		case p.Fixed:
 			row.Cells, row.Note = numbers(p.Estimate), "Fixed at this value"
 		case pairwise:
-			row.Cells = append(row.Cells, report.Number(p.StdErr))
+			row.Cells = append(row.Cells, phrase.Number(p.StdErr))
 		case r.Latent != nil:
 			row.Cells = append(row.Cells, numbers(p.Posterior.Mean, p.Posterior.SD)...)
 		default:
@@ -150,19 +151,19 @@ func stationLevels(s shown) templates.Table {
 	i := slices.IndexFunc(stations, func(station dataset.Station) bool { return station.ID == s.view.Station })
 	t := levelTable(s, "Levels at "+templates.StationLabel(stations[i]), "The T-year level has a chance of 1 in T of being "+report.SenseOf(s.result.Data).Passed+" in any one year.", "Return period")
 	for _, period := range withPeriod(s.result, s.view.Period) {
-		t.Rows = append(t.Rows, templates.Row{Label: formatPeriod(period) + " years", Cells: s.level(i, period)})
+		t.Rows = append(t.Rows, templates.Row{Label: phrase.Exact(period) + " years", Cells: s.level(i, period)})
 	}
 	return t
 }
 
 func networkLevels(s shown) templates.Table {
-	t := levelTable(s, "The "+formatPeriod(s.view.Period)+"-year level at every station",
+	t := levelTable(s, "The "+phrase.Exact(s.view.Period)+"-year level at every station",
 		"Where a record goes well beyond its level, look at that station’s curve: the model may miss it. The download has the levels for all the run’s return periods.", "Station")
 	sense := report.SenseOf(s.result.Data)
 	t.Columns = append(t.Columns, "Record’s "+sense.Most, "Years")
 	for i, station := range s.result.Data.Stations {
 		_, record := s.result.Data.Record(i)
-		cells := append(s.level(i, s.view.Period), report.Number(sense.Rarest(record)), strconv.Itoa(len(record)))
+		cells := append(s.level(i, s.view.Period), phrase.Number(sense.Rarest(record)), strconv.Itoa(len(record)))
 		t.Rows = append(t.Rows, stationRow(station, cells...))
 	}
 	return t

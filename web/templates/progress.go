@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/store"
 )
 
@@ -35,7 +36,7 @@ func (p ProgressPage) detail() string {
 		parts = append(parts, "about "+Duration(progress.Remaining)+" left")
 	}
 	if progress.Simulations > 0 {
-		parts = append(parts, Count(progress.Simulations, "simulation")+" so far")
+		parts = append(parts, phrase.Count(progress.Simulations, "simulation")+" so far")
 	}
 	return strings.Join(parts, " · ")
 }
@@ -44,9 +45,9 @@ func (p ProgressPage) detail() string {
 func Duration(d time.Duration) string {
 	switch {
 	case d < 100*time.Second:
-		return Count(max(1, int(d.Round(time.Second).Seconds())), "second")
+		return phrase.Count(max(1, int(d.Round(time.Second).Seconds())), "second")
 	case d < 100*time.Minute:
-		return Count(int(d.Round(time.Minute).Minutes()), "minute")
+		return phrase.Count(int(d.Round(time.Minute).Minutes()), "minute")
 	}
-	return Count(int(d.Round(time.Hour).Hours()), "hour")
+	return phrase.Count(int(d.Round(time.Hour).Hours()), "hour")
 }

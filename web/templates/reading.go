@@ -11,6 +11,7 @@ import (
 
 	"spate/internal/dataset"
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/store"
 )
 
@@ -82,7 +83,7 @@ func (p ReadingPage) title() string {
 func (p ReadingPage) lead() string {
 	switch {
 	case p.Dataset.Draft():
-		return "Spate keeps “" + p.Dataset.Name + "” for " + Count(int(store.DraftLife/(24*time.Hour)), "day") + ", so there is no need to upload it again."
+		return "Spate keeps “" + p.Dataset.Name + "” for " + phrase.Count(int(store.DraftLife/(24*time.Hour)), "day") + ", so there is no need to upload it again."
 	case p.HasRuns:
 		return "This data set has runs, so reading again makes a new one and leaves them their own data."
 	}

@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"spate/internal/dataset"
-	"spate/internal/report"
+	"spate/internal/phrase"
 	"spate/internal/screen"
 )
 
@@ -53,7 +53,7 @@ func (s Screening) verdict() string {
 
 // numbers returns the cells under [screeningColumns].
 func (s Screened) numbers() []string {
-	return []string{strconv.Itoa(s.Found.Years), report.Number(10 * s.Found.Slope), report.Number(s.Found.Discordancy)}
+	return []string{strconv.Itoa(s.Found.Years), phrase.Number(10 * s.Found.Slope), phrase.Number(s.Found.Discordancy)}
 }
 
 var screeningColumns = []string{"Years", "Trend a decade", "Discordancy"}

@@ -4,13 +4,13 @@ package templates
 import (
 	"fmt"
 	"path"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/a-h/templ"
 
 	"spate/internal/fault"
+	"spate/internal/phrase"
 	"spate/internal/store"
 )
 
@@ -94,29 +94,13 @@ type Fact struct {
 	Label, Value string
 }
 
-// Count returns n, in groups of three digits, with its noun in the right number.
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return Integer(n) + " " + noun
-}
-
-// Integer writes a count in groups of three digits.
-func Integer(n int) string {
-	if n < 1000 {
-		return strconv.Itoa(n)
-	}
-	return fmt.Sprintf("%s,%03d", Integer(n/1000), n%1000)
-}
-
 func date(t time.Time) string { return t.Format("2 Jan 2006, 15:04") }
 
 func extent(d store.Dataset) string {
 	if d.Draft() {
 		return "Not yet read"
 	}
-	return fmt.Sprintf("%s, %d–%d", Count(d.Stations, "station"), d.FirstYear, d.LastYear)
+	return fmt.Sprintf("%s, %d–%d", phrase.Count(d.Stations, "station"), d.FirstYear, d.LastYear)
 }
 
 // blames reports whether a problem is about the field of that name.

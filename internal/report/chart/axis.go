@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"spate/internal/phrase"
 )
 
 // Axis is one direction of a [Plot]. Its range covers what is plotted, unless [Axis.Fix] sets it.
@@ -182,9 +184,9 @@ func tickLabel(v, step float64) string {
 	if decimals > 5 && math.Abs(v) < 1e-3 || decimals < -5 && math.Abs(v) >= 1e7 {
 		digits := max(0, int(math.Floor(math.Log10(math.Abs(v))+1e-9))+decimals)
 		text := strconv.FormatFloat(v, 'e', digits, 64)
-		return trueMinus(strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(text))
+		return phrase.TrueMinus(strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(text))
 	}
-	return trueMinus(strconv.FormatFloat(v, 'f', max(0, decimals), 64))
+	return phrase.TrueMinus(strconv.FormatFloat(v, 'f', max(0, decimals), 64))
 }
 
 func widestLabel(ticks []Tick, t typeface) float64 {

@@ -15,6 +15,8 @@ import (
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/planar"
 	"pgregory.net/rapid"
+
+	"spate/internal/phrase"
 	"spate/internal/sharedtest"
 )
 
@@ -191,8 +193,8 @@ func TestText(t *testing.T) {
 		0: "0", 0.17649: "0.176", -0.0047: "−0.00470", 9.996: "10.0", 94.84: "94.8", 104.26: "104.3",
 		2251734.2: "2251734", 1.5e-7: "1.50e−7", math.Inf(1): "–",
 	} {
-		if got := Number(x); got != want {
-			t.Errorf("Number(%v) = %q, want %q", x, got, want)
+		if got := phrase.Number(x); got != want {
+			t.Errorf("phrase.Number(%v) = %q, want %q", x, got, want)
 		}
 	}
 	for text, want := range map[string]bool{"Zürich": true, "Київ": true, "−1.5°…’–": true, "□": true, "東京": false, "חיפה": false} {

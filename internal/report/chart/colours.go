@@ -8,6 +8,8 @@ import (
 
 	"github.com/paulmach/orb"
 	"gonum.org/v1/plot/palette/moreland"
+
+	"spate/internal/phrase"
 )
 
 // ramp runs from dark blue through green to pale yellow. Its lightness rises evenly, so it keeps
@@ -38,7 +40,7 @@ func newColourScale(values []float64, whole bool) colourScale {
 	case lo > hi:
 		return colourScale{}
 	case flat:
-		label := Number(lo)
+		label := phrase.Number(lo)
 		if whole {
 			label = tickLabel(lo, 1)
 		}

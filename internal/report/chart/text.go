@@ -3,7 +3,6 @@ package chart
 import (
 	"image/color"
 	"math"
-	"strconv"
 	"strings"
 	"sync"
 	"unicode"
@@ -93,27 +92,3 @@ func visible(text string) string {
 		return r
 	}, text)
 }
-
-// Number formats x for a reader: three significant digits, or all of the whole part, with a true
-// minus sign. What is not finite becomes a dash.
-func Number(x float64) string {
-	if !finite(x) {
-		return "–"
-	}
-	if x == 0 {
-		return "0"
-	}
-	// Rounding may carry into the next power of ten, so the exponent is read after it.
-	mantissa, power, _ := strings.Cut(strconv.FormatFloat(x, 'e', 2, 64), "e")
-	exponent, _ := strconv.Atoi(power)
-	if exponent < -4 || exponent > 8 {
-		return trueMinus(mantissa + "e" + strconv.Itoa(exponent))
-	}
-	// Temperatures near 100 differ in their first decimal.
-	if exponent == 2 {
-		return trueMinus(strconv.FormatFloat(x, 'f', 1, 64))
-	}
-	return trueMinus(strconv.FormatFloat(x, 'f', max(0, 2-exponent), 64))
-}
-
-func trueMinus(number string) string { return strings.ReplaceAll(number, "-", "−") }
