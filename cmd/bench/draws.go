@@ -13,7 +13,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/kernel"
 )
@@ -64,7 +65,7 @@ func drawSeconds(ctx context.Context, d *dataset.Dataset, settings string, w win
 	var start time.Time
 	var first int
 	var seconds float64
-	_, err := analyse(running, d, fmt.Sprintf("%s&threads=1&simulations=%d", settings, w.simulations), func(p analysis.Progress) {
+	_, err := analyse(running, d, fmt.Sprintf("%s&threads=1&simulations=%d", settings, w.simulations), func(p checkpoint.Progress) {
 		switch {
 		case p.Simulations <= w.from || seconds > 0:
 		case first == 0:
@@ -168,4 +169,4 @@ func (b *bench) families(ctx context.Context) error {
 	return nil
 }
 
-func labelOf(family string) string { return analysis.FieldNamed("dependence").LabelOf(family) }
+func labelOf(family string) string { return spec.FieldNamed("dependence").LabelOf(family) }

@@ -7,7 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/eta"
+	"spate/internal/analysis/spec"
 )
 
 // estimate sets the form's forecast beside the wall time of each whole run that other sections made, or of one.
@@ -21,7 +22,7 @@ func (b *bench) estimate(ctx context.Context) error {
 		for flag := range slices.Chunk(strings.Fields(cost.flags), 2) {
 			values.Set(strings.TrimPrefix(flag[0], "--"), flag[1])
 		}
-		spec, err := analysis.ParseSpec(values)
+		spec, err := spec.Parse(values)
 		if err != nil {
 			return err
 		}
@@ -29,7 +30,7 @@ func (b *bench) estimate(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		forecast, err := analysis.EstimateTime(ctx, d, spec)
+		forecast, err := eta.Forecast(ctx, d, spec)
 		if err != nil {
 			return err
 		}

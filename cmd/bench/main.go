@@ -20,7 +20,7 @@ import (
 	"sync"
 	"time"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 )
 
 const (
@@ -64,7 +64,7 @@ type bench struct {
 
 // timedRun is an analysis, with its wall time and the part of it that the checks took.
 type timedRun struct {
-	*analysis.Result
+	*result.Result
 	wall, checking time.Duration
 }
 

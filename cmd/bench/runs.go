@@ -10,6 +10,9 @@ import (
 	"time"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 )
 
@@ -30,12 +33,12 @@ func (b *bench) read(network string) (*dataset.Dataset, error) {
 }
 
 // analyse runs the settings in a query string.
-func analyse(ctx context.Context, d *dataset.Dataset, settings string, progress func(analysis.Progress)) (*analysis.Result, error) {
+func analyse(ctx context.Context, d *dataset.Dataset, settings string, progress func(checkpoint.Progress)) (*result.Result, error) {
 	values, err := url.ParseQuery(settings)
 	if err != nil {
 		return nil, err
 	}
-	spec, err := analysis.ParseSpec(values)
+	spec, err := spec.Parse(values)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +57,7 @@ func (b *bench) timed(ctx context.Context, network, settings string) (timedRun, 
 	// The checks are the last stage to be reported.
 	var last time.Time
 	start := time.Now()
-	r, err := analyse(ctx, d, settings, func(analysis.Progress) { last = time.Now() })
+	r, err := analyse(ctx, d, settings, func(checkpoint.Progress) { last = time.Now() })
 	if err != nil {
 		return timedRun{}, err
 	}
@@ -99,11 +102,11 @@ func (b *bench) checks(ctx context.Context) error {
 
 // width compares the intervals from chosen pairs with those from all.
 func (b *bench) width(ctx context.Context) error {
-	posterior := func(p analysis.Parameter) float64 { return p.Posterior.Upper - p.Posterior.Lower }
-	sandwich := func(p analysis.Parameter) float64 { return p.StdErr }
+	posterior := func(p result.Parameter) float64 { return p.Posterior.Upper - p.Posterior.Lower }
+	sandwich := func(p result.Parameter) float64 { return p.StdErr }
 	for _, c := range []struct {
 		label, network, all, chosen string
-		width                       func(analysis.Parameter) float64
+		width                       func(result.Parameter) float64
 	}{
 		{"Posterior width with 24 partners against all pairs, Swiss, Smith", swiss, smithRun, smithRun + "&pairs=24", posterior},
 		{"Sandwich width with chosen pairs against all, `us-heat`, Smith", usHeat, "dependence=smith&pairs=all" + pointEstimate, "dependence=smith" + pointEstimate, sandwich},

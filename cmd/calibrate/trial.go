@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/fault"
 )
 
@@ -43,12 +45,12 @@ func (c testCase) try(ctx context.Context, i int, extra url.Values) (trial, erro
 		return trial{}, err
 	}
 	maps.Copy(values, extra)
-	spec, err := analysis.ParseSpec(values)
+	s, err := spec.Parse(values)
 	if err != nil {
 		return trial{}, err
 	}
 	start := time.Now()
-	r, err := analysis.Run(ctx, d, spec, analysis.Options{})
+	r, err := analysis.Run(ctx, d, s, analysis.Options{})
 	if _, ok := fault.AsInput(err); ok {
 		return trial{refused: true}, nil
 	} else if err != nil {
@@ -63,12 +65,12 @@ func (c testCase) try(ctx context.Context, i int, extra url.Values) (trial, erro
 	for _, part := range []string{"summary", "sampler", "adjust", "kernel", "groups", "extend"} {
 		values.Del(part)
 	}
-	values.Set("method", analysis.Pairwise)
-	values.Set("checks", analysis.NoChecks)
-	if spec, err = analysis.ParseSpec(values); err != nil {
+	values.Set("method", spec.Pairwise)
+	values.Set("checks", spec.NoChecks)
+	if s, err = spec.Parse(values); err != nil {
 		return trial{}, err
 	}
-	sandwich, err := analysis.Run(ctx, d, spec, analysis.Options{})
+	sandwich, err := analysis.Run(ctx, d, s, analysis.Options{})
 	if err != nil {
 		return trial{}, err
 	}
@@ -76,9 +78,9 @@ func (c testCase) try(ctx context.Context, i int, extra url.Values) (trial, erro
 	return t, nil
 }
 
-func (t truth) score(r, sandwich *analysis.Result) []score {
+func (t truth) score(r, sandwich *result.Result) []score {
 	var scores []score
-	add := func(quantity string, weight, truth float64, quantile func(float64) float64, s analysis.Summary) {
+	add := func(quantity string, weight, truth float64, quantile func(float64) float64, s result.Summary) {
 		within := func(lo, hi float64) bool { return lo <= truth && truth <= hi }
 		lower, upper := quantile(0.025), quantile(0.975)
 		scores = append(scores, score{
@@ -93,15 +95,15 @@ func (t truth) score(r, sandwich *analysis.Result) []score {
 		}
 	}
 	for s, dist := range t.margins {
-		atStation := func(quantity string, q analysis.Quantity, truth float64) {
+		atStation := func(quantity string, q result.Quantity, truth float64) {
 			add(quantity, 1/float64(len(t.margins)), truth, r.StationDraws(s, q).Quantile, sandwich.AtStation(s, q))
 		}
-		if len(r.Sites) > 0 {
-			atStation("loc", analysis.Quantity{Kind: analysis.Location}, dist.Loc)
-			atStation("scale", analysis.Quantity{Kind: analysis.Scale}, dist.Scale)
-			atStation("shape", analysis.Quantity{Kind: analysis.Shape}, dist.Shape)
+		if !r.Traits().BetweenGauges {
+			atStation("loc", result.Quantity{Kind: result.Location}, dist.Loc)
+			atStation("scale", result.Quantity{Kind: result.Scale}, dist.Scale)
+			atStation("shape", result.Quantity{Kind: result.Shape}, dist.Shape)
 		}
-		atStation(levelQuantity, analysis.Quantity{Kind: analysis.Level, Period: 100}, dist.ReturnLevel(100))
+		atStation(levelQuantity, result.Quantity{Kind: result.Level, Period: 100}, dist.ReturnLevel(100))
 	}
 	return scores
 }

@@ -9,7 +9,8 @@ import (
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/planar"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/hazard"
+	"spate/internal/analysis/result"
 	"spate/internal/extremes/risk"
 	"spate/internal/report/chart"
 	"spate/internal/study"
@@ -31,8 +32,8 @@ type areas struct {
 	record  []float64
 	grid    risk.Grid
 	// point has a row of levels for each fit, and disc one for each fit and each of the grid's sizes.
-	point [][]analysis.Interval
-	disc  [][][]analysis.Interval
+	point [][]result.Interval
+	disc  [][][]result.Interval
 }
 
 // areasOf works at the held-out station nearest to the middle of the network.
@@ -58,26 +59,26 @@ func areasOf(ctx context.Context, fits []fit) (*areas, error) {
 	return a, nil
 }
 
-func (a *areas) levels(ctx context.Context, f fit, centre orb.Point) (disc [][]analysis.Interval, point []analysis.Interval, err error) {
-	places, err := f.PlanePlaces(a.grid.Points, f.Spec.Year)
+func (a *areas) levels(ctx context.Context, f fit, centre orb.Point) (disc [][]result.Interval, point []result.Interval, err error) {
+	places, err := hazard.PlanePlaces(f.Result, a.grid.Points, f.Spec.Year)
 	if err != nil {
 		return nil, nil, err
 	}
-	levels, err := f.AreaLevels(ctx, simulationFor(f), places, a.grid.Sizes[:], periods)
+	levels, err := hazard.LevelsOver(ctx, f.Result, simulationFor(f), places, a.grid.Sizes[:], periods)
 	if err != nil {
 		return nil, nil, err
 	}
-	disc = make([][]analysis.Interval, len(levels.Levels))
+	disc = make([][]result.Interval, len(levels.Levels))
 	for g, row := range levels.Levels {
 		for _, e := range row {
 			disc[g] = append(disc[g], e.Interval)
 		}
 	}
-	if places, err = f.PlanePlaces([]orb.Point{centre}, f.Spec.Year); err != nil {
+	if places, err = hazard.PlanePlaces(f.Result, []orb.Point{centre}, f.Spec.Year); err != nil {
 		return nil, nil, err
 	}
 	for _, period := range periods {
-		point = append(point, places.Margins[0].Summary(analysis.Quantity{Kind: analysis.Level, Period: period}).Interval())
+		point = append(point, places.Margins[0].Summary(result.Quantity{Kind: result.Level, Period: period}).Interval())
 	}
 	return disc, point, nil
 }
@@ -89,7 +90,7 @@ func (a *areas) write(w io.Writer) {
 	}
 	for i, f := range a.fits {
 		row := []string{f.String()}
-		for _, levels := range append([][]analysis.Interval{a.point[i]}, a.disc[i]...) {
+		for _, levels := range append([][]result.Interval{a.point[i]}, a.disc[i]...) {
 			v := levels[slices.Index(periods, tabledPeriod)]
 			row = append(row, fmt.Sprintf("%.0f (%.0f to %.0f)", v.Median, v.Lower, v.Upper))
 		}
@@ -98,7 +99,7 @@ func (a *areas) write(w io.Writer) {
 	fmt.Fprintln(w, t)
 }
 
-func curvesOf(levels []analysis.Interval) (lower, median, upper []float64) {
+func curvesOf(levels []result.Interval) (lower, median, upper []float64) {
 	for _, v := range levels {
 		lower, median, upper = append(lower, v.Lower), append(median, v.Median), append(upper, v.Upper)
 	}
@@ -125,7 +126,7 @@ func (a *areas) sheet() chart.Sheet {
 			p.Title = a.fits[i].String()
 			p.X, p.Y = chart.Axis{Label: "Return period (years)", Log: true}, chart.Axis{Label: "Level (mm)", Log: true}
 			p.Y.Fix(0.9*slices.Min(shown), 1.1*slices.Max(shown))
-			draw := func(levels []analysis.Interval, style chart.Style) {
+			draw := func(levels []result.Interval, style chart.Style) {
 				lower, median, upper := curvesOf(levels)
 				p.Band(periods, lower, upper, bandOf(style))
 				p.Line(periods, median, style)

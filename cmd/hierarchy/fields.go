@@ -7,9 +7,10 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"spate/internal/analysis/hazard"
 	"spate/internal/dataset"
 	"spate/internal/phrase"
-	"spate/internal/report"
+	"spate/internal/report/answer"
 	"spate/internal/report/chart"
 )
 
@@ -22,15 +23,15 @@ func fieldsSheet(ctx context.Context, fits []fit, d *dataset.Dataset) (chart.She
 	region := chart.Region{Points: d.Points(), Unit: "km"}
 	bound := region.Outline().Bound()
 	spacing := (bound.Right() - bound.Left()) / (fieldColumns - 1)
-	lattice := report.Lattice{Origin: bound.Min, Spacing: spacing, Columns: fieldColumns, Rows: int((bound.Top()-bound.Bottom())/spacing) + 2}
+	lattice := answer.Lattice{Origin: bound.Min, Spacing: spacing, Columns: fieldColumns, Rows: int((bound.Top()-bound.Bottom())/spacing) + 2}
 	cell := func(p orb.Point) [2]int {
 		return [2]int{int(math.Round((p[0] - bound.Left()) / spacing)), int(math.Round((p[1] - bound.Bottom()) / spacing))}
 	}
 	fields, covers := make([]map[[2]int]float64, len(fits)), region.Covers()
 	var shown []float64
 	for i, f := range fits {
-		places, _ := f.LoosePlaces(lattice.Points(), f.Spec.Year)
-		years, err := f.SimulateYears(ctx, simulationFor(f), places, 1, 1)
+		places, _ := hazard.LoosePlaces(f.Result, lattice.Points(), f.Spec.Year)
+		years, err := hazard.SimulateYears(ctx, f.Result, simulationFor(f), places, 1, 1)
 		if err != nil {
 			return chart.Sheet{}, fmt.Errorf("%s: %w", f.name, err)
 		}

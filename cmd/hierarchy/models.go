@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/study"
 )
@@ -48,7 +50,7 @@ func modelsNamed(list string) ([]model, error) {
 // fit is a model's result on some data, and what it cost.
 type fit struct {
 	model
-	*analysis.Result
+	*result.Result
 	cpu time.Duration
 }
 
@@ -59,10 +61,10 @@ func (o *options) fit(ctx context.Context, m model, d *dataset.Dataset, section 
 		return fit{}, err
 	}
 	maps.Copy(values, o.settings)
-	if values.Get("margins") != analysis.LatentMargins {
+	if values.Get("margins") != spec.LatentMargins {
 		values.Del("latent-shape")
 	}
-	spec, err := analysis.ParseSpec(values)
+	spec, err := spec.Parse(values)
 	if err != nil {
 		return fit{}, fmt.Errorf("--settings: %w", err)
 	}
@@ -76,7 +78,7 @@ func (o *options) fit(ctx context.Context, m model, d *dataset.Dataset, section 
 
 // converged reports whether the chains agree on every quantity. It is false where there are none.
 func (f fit) converged() bool {
-	return f.Chains != nil && !slices.ContainsFunc(f.Chains.Quantities, analysis.ChainQuantity.Disagrees)
+	return f.Chains != nil && !slices.ContainsFunc(f.Chains.Quantities, result.ChainQuantity.Disagrees)
 }
 
 // chains gives the greatest R-hat and the least effective size.

@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/extremes/gev"
 	"spate/internal/phrase"
 	"spate/internal/study"
@@ -20,13 +20,13 @@ import (
 // quantities are what is judged at every station.
 var quantities = [...]struct {
 	name  string
-	fit   analysis.Quantity
+	fit   result.Quantity
 	truth func(gev.Dist) float64
 }{
-	{"Location", analysis.Quantity{Kind: analysis.Location}, func(d gev.Dist) float64 { return d.Loc }},
-	{"Scale", analysis.Quantity{Kind: analysis.Scale}, func(d gev.Dist) float64 { return d.Scale }},
-	{"Shape", analysis.Quantity{Kind: analysis.Shape}, func(d gev.Dist) float64 { return d.Shape }},
-	{"100-year level", analysis.Quantity{Kind: analysis.Level, Period: 100}, func(d gev.Dist) float64 { return d.ReturnLevel(100) }},
+	{"Location", result.Quantity{Kind: result.Location}, func(d gev.Dist) float64 { return d.Loc }},
+	{"Scale", result.Quantity{Kind: result.Scale}, func(d gev.Dist) float64 { return d.Scale }},
+	{"Shape", result.Quantity{Kind: result.Shape}, func(d gev.Dist) float64 { return d.Shape }},
+	{"100-year level", result.Quantity{Kind: result.Level, Period: 100}, func(d gev.Dist) float64 { return d.ReturnLevel(100) }},
 }
 
 // tally gathers one model's fits. Every fit counts, whether or not it converged.
@@ -41,7 +41,7 @@ type tally struct {
 	cpu                           time.Duration
 }
 
-func covers(s analysis.Summary, truth float64) bool { return s.Lower <= truth && truth <= s.Upper }
+func covers(s result.Summary, truth float64) bool { return s.Lower <= truth && truth <= s.Upper }
 
 // add scores a fit against the truth, and returns that in words.
 func (t *tally) add(f fit, margins []gev.Dist) string {

@@ -8,7 +8,7 @@ import (
 	"os"
 	"slices"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/hazard"
 	"spate/internal/report/chart"
 	"spate/internal/study"
 )
@@ -118,6 +118,6 @@ func groupSheet(fits []fit) chart.Sheet {
 }
 
 // simulationFor returns the least effort, in the run's own year.
-func simulationFor(f fit) analysis.Simulation {
-	return analysis.Simulation{Year: f.Spec.Year, Effort: 1, Progress: func(float64) {}}
+func simulationFor(f fit) hazard.Simulation {
+	return hazard.Simulation{Year: f.Spec.Year, Effort: 1, Progress: func(float64) {}}
 }

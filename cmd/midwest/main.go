@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/phrase"
 	"spate/internal/study"
 )
@@ -33,7 +35,7 @@ var distances = []float64{100, 300, 600}
 
 type fit struct {
 	name string
-	*analysis.Result
+	*result.Result
 	cpu time.Duration
 }
 
@@ -60,7 +62,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	for _, m := range methods {
 		values, _ := url.ParseQuery(model + "&" + m.settings)
 		maps.Copy(values, over)
-		spec, err := analysis.ParseSpec(values)
+		spec, err := spec.Parse(values)
 		if err != nil {
 			return fmt.Errorf("--settings: %w", err)
 		}
@@ -79,11 +81,11 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 }
 
 func (f fit) column(name string) int {
-	return slices.IndexFunc(f.Parameters, func(p analysis.Parameter) bool { return p.Name == name })
+	return slices.IndexFunc(f.Parameters, func(p result.Parameter) bool { return p.Name == name })
 }
 
 func table(fits []fit) study.Table {
-	interval := func(s analysis.Summary) string {
+	interval := func(s result.Summary) string {
 		return fmt.Sprintf("%s (%s to %s)", phrase.Number(s.Median), phrase.Number(s.Lower), phrase.Number(s.Upper))
 	}
 	t := study.Table{{"Median (95%)"}, {"`range` (km)"}, {"`smooth`"}}

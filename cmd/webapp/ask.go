@@ -12,11 +12,14 @@ import (
 	"sync"
 	"time"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/fault"
 	"spate/internal/outdir"
 	"spate/internal/question"
 	"spate/internal/report"
+	"spate/internal/report/bundle"
 )
 
 // ask answers a question from the folder of a finished run.
@@ -59,7 +62,7 @@ func ask(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		turn.Lock()
 		defer turn.Unlock()
 		if time.Since(start) > time.Second {
-			progress.show(analysis.Progress{Stage: "Working out the answer", Fraction: fraction})
+			progress.show(checkpoint.Progress{Stage: "Working out the answer", Fraction: fraction})
 		}
 	})
 	progress.clear()
@@ -67,7 +70,7 @@ func ask(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		return err
 	}
 	exports := answer.Exports(result)
-	err = report.WriteFiles(folder, exports)
+	err = bundle.WriteFiles(folder, exports)
 	if err != nil {
 		return err
 	}
@@ -89,7 +92,7 @@ func questionList() string {
 
 // questionFlags adds a flag for each of a question's fields, and returns the values that they fill.
 func questionFlags(flags *flag.FlagSet, q question.Question) url.Values {
-	var fields []analysis.Field
+	var fields []spec.Field
 	for _, f := range q.Fields {
 		help := f.Label + ". " + f.Help + map[question.Kind]string{
 			question.Stations: "\nGive ids, separated by commas.",
@@ -97,7 +100,7 @@ func questionFlags(flags *flag.FlagSet, q question.Question) url.Values {
 			question.Lines:    "\nRepeat the flag for each line.",
 			question.Points:   "\nRepeat the flag for each place.",
 		}[f.Kind]
-		fields = append(fields, analysis.Field{Name: f.Name, Help: help, Default: f.Default, Choices: f.Choices})
+		fields = append(fields, spec.Field{Name: f.Name, Help: help, Default: f.Default, Choices: f.Choices})
 	}
 	return specFlags(flags, fields)
 }
@@ -128,7 +131,7 @@ func questionPaths(q question.Question, in question.Input, run string) []outdir.
 	return paths
 }
 
-func readResult(dir string) (*analysis.Result, error) {
+func readResult(dir string) (*result.Result, error) {
 	const remedy = "Give it a folder that \"webapp fit\" wrote, or an unzipped report.zip."
 	if dir == "" {
 		return nil, fault.Inputf("run", "--run is missing. %s", remedy)

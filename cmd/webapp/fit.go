@@ -9,9 +9,11 @@ import (
 	"net/url"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/spec"
+	"spate/internal/analysis/terms"
 	"spate/internal/dataset"
 	"spate/internal/outdir"
-	"spate/internal/report"
+	"spate/internal/report/bundle"
 )
 
 const outHelp = "The folder for the tables and figures. It is made if need be; files of the same names in it are replaced, but never a file that the command reads."
@@ -22,11 +24,11 @@ func fit(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	input := inputFlags(flags)
 	out := flags.String("out", "", outHelp)
 	at := flags.String("at", "", "A table of ungauged points, laid out like the stations. They become further rows of return-levels.csv.")
-	values := specFlags(flags, analysis.Fields)
+	values := specFlags(flags, spec.Fields)
 	if err := parseFlags(flags, "[--stations FILE] --maxima FILE --out FOLDER [flags]", args, stdout); err != nil {
 		return err
 	}
-	spec, err := analysis.ParseSpec(values)
+	spec, err := spec.Parse(values)
 	if err != nil {
 		return err
 	}
@@ -37,14 +39,14 @@ func fit(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	folder := outdir.Folder{Path: *out, Inputs: input.paths}
 	if *at != "" {
 		folder.Inputs = append(folder.Inputs, outdir.Input{Flag: "at", Path: *at})
-		points, err := analysis.ReadPoints(data, dataset.FromPath(*at))
+		points, err := terms.ReadPoints(data, dataset.FromPath(*at))
 		if err != nil {
 			return err
 		}
 		spec.Points = append(spec.Points, points...)
 	}
-	source := report.Source{Input: input.files, Spec: spec}
-	err = folder.Check(report.ForeseenFiles(data, source))
+	source := bundle.Source{Input: input.files, Spec: spec}
+	err = folder.Check(bundle.ForeseenFiles(data, source))
 	if err != nil {
 		return err
 	}
@@ -55,7 +57,7 @@ func fit(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
-	kept, err := report.WriteFolder(folder, result, source)
+	kept, err := bundle.WriteFolder(folder, result, source)
 	if err != nil {
 		return err
 	}
@@ -70,7 +72,7 @@ func fit(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 }
 
 // specFlags adds a repeatable flag for each of these settings of an analysis, and returns the values that they fill.
-func specFlags(flags *flag.FlagSet, fields []analysis.Field) url.Values {
+func specFlags(flags *flag.FlagSet, fields []spec.Field) url.Values {
 	values := url.Values{}
 	for _, field := range fields {
 		help := field.Help

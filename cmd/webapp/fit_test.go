@@ -12,7 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 )
 
@@ -102,11 +103,11 @@ func TestCancelledFitExitsWithOne(t *testing.T) {
 
 func TestSummaryShowsFixedParametersAndWarnings(t *testing.T) {
 	var out strings.Builder
-	err := printSummary(&out, &analysis.Result{
-		Spec: analysis.Spec{Dependence: "schlather", Method: analysis.ABCScore},
+	err := printSummary(&out, &result.Result{
+		Spec: spec.Spec{Dependence: "schlather", Method: spec.ABCScore},
 		Data: &dataset.Dataset{Stations: make([]dataset.Station, 3), Years: make([]int, 40)},
-		Parameters: []analysis.Parameter{
-			{Name: "range", Posterior: analysis.Summary{Mean: 30, SD: 4, Lower: 23, Median: 29.5, Upper: 39}},
+		Parameters: []result.Parameter{
+			{Name: "range", Posterior: result.Summary{Mean: 30, SD: 4, Lower: 23, Median: 29.5, Upper: 39}},
 			{Name: "smooth", Fixed: true, Estimate: 1},
 		},
 		Simulations: 5000, ESS: 210.4, Warnings: []string{"Run longer."},

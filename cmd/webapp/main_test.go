@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/spec"
 )
 
 // outcome is what a command line left for its user to see.
@@ -51,7 +51,7 @@ func TestHelpAndVersion(t *testing.T) {
 
 func TestHelpListsEverySetting(t *testing.T) {
 	help := execute(t, "fit", "--help").stdout
-	for _, field := range analysis.Fields {
+	for _, field := range spec.Fields {
 		if !strings.Contains(help, "  --"+field.Name+"\n") {
 			t.Errorf("--%s is not in the help", field.Name)
 		}

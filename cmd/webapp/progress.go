@@ -9,7 +9,7 @@ import (
 
 	"github.com/mattn/go-isatty"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
 )
 
 // lineWidth keeps a rewritten line from wrapping on a terminal of 80 columns.
@@ -30,7 +30,7 @@ func newProgressLine(w io.Writer) *progressLine {
 	return &progressLine{w: w, terminal: ok && isatty.IsTerminal(file.Fd())}
 }
 
-func (l *progressLine) show(p analysis.Progress) {
+func (l *progressLine) show(p checkpoint.Progress) {
 	line := fmt.Sprintf("%3d%%  %s", int(100*p.Fraction), p.Stage)
 	if left := p.Remaining.Round(time.Second); left > 0 {
 		line += fmt.Sprintf(", about %v left", left)

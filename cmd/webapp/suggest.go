@@ -7,21 +7,22 @@ import (
 	"io"
 	"slices"
 
-	"spate/internal/analysis"
-	"spate/internal/report"
+	"spate/internal/analysis/choose"
+	"spate/internal/analysis/spec"
+	"spate/internal/report/compare"
 )
 
 // suggest prints candidate models, best first, as CSV.
 func suggest(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags := flag.NewFlagSet("suggest", flag.ContinueOnError)
 	input := inputFlags(flags)
-	values := specFlags(flags, slices.DeleteFunc(slices.Clone(analysis.Fields), func(f analysis.Field) bool {
-		return !slices.Contains(analysis.SuggestFields, f.Name)
+	values := specFlags(flags, slices.DeleteFunc(slices.Clone(spec.Fields), func(f spec.Field) bool {
+		return !slices.Contains(choose.SuggestFields, f.Name)
 	}))
 	if err := parseFlags(flags, "[--stations FILE] --maxima FILE [flags]", args, stdout); err != nil {
 		return err
 	}
-	spec, err := analysis.ParseSpec(values)
+	spec, err := spec.Parse(values)
 	if err != nil {
 		return err
 	}
@@ -29,12 +30,12 @@ func suggest(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	if err != nil {
 		return err
 	}
-	ranking, err := analysis.Suggest(ctx, data, spec)
+	ranking, err := choose.Suggest(ctx, data, spec)
 	if err != nil {
 		return err
 	}
 	for _, note := range ranking.Notes {
 		fmt.Fprintln(stderr, "Note:", note)
 	}
-	return report.RankingTable(ranking).Write(stdout)
+	return compare.RankingTable(ranking).Write(stdout)
 }

@@ -6,20 +6,21 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/report"
 )
 
 // printSummary prints what was fitted, the parameter table and the warnings.
-func printSummary(w io.Writer, r *analysis.Result) error {
+func printSummary(w io.Writer, r *result.Result) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "Stations: %d. Years: %d.", len(r.Data.Stations), len(r.Data.Years))
-	if r.Frequency != nil {
+	if !r.Traits().Network {
 		fmt.Fprintf(&text, " %s.\nEffective sample size %.0f.\n", report.ExactLabel, r.ESS)
 	} else {
-		fmt.Fprintf(&text, " Dependence: %s. Method: %s.\n", analysis.FieldNamed("dependence").LabelOf(r.Spec.Dependence), r.Spec.MethodName())
+		fmt.Fprintf(&text, " Dependence: %s. Method: %s.\n", spec.FieldNamed("dependence").LabelOf(r.Spec.Dependence), r.Spec.MethodName())
 	}
-	if r.Simulations > 0 && r.Frequency == nil {
+	if r.Simulations > 0 && r.Traits().Network {
 		fmt.Fprintf(&text, "Effective sample size %.0f, from %d simulations.\n", r.ESS, r.Simulations)
 	}
 
@@ -32,11 +33,11 @@ func printSummary(w io.Writer, r *analysis.Result) error {
 			fmt.Fprintf(table, "%s\t% .5g\t% .3g\t% .5g\t% .5g\t% .5g\n", p.Name, s.Mean, s.SD, s.Lower, s.Median, s.Upper)
 		}
 	}
-	if r.Frequency != nil {
+	if !r.Traits().Network {
 		methods := report.MethodsShown(r, report.DefaultView(r).Period)
 		fmt.Fprintf(table, "\n%s\nmethod\tlevel\t95%% interval\n", methods.Title)
 		for _, row := range methods.Rows {
-			fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", row[0].Shown, row[1].Shown, row[2].Shown, row[3].Shown)
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", row[0].Shown, row[1].Shown, strings.ReplaceAll(row[2].Shown, "\u00a0", " "), row[0].Help)
 		}
 	}
 	if err := table.Flush(); err != nil {

@@ -18,7 +18,7 @@ const accepted = 0.025
 func scoredProblem(record []float64, seed uint64) (abc.Problem, error) {
 	return abc.Auxiliary{LogLikelihood: lnaLogLikelihood, Start: truth}.Scored(abc.Problem{
 		Observed: record, LogPrior: logPrior, Simulate: abc.Each(seed, simulate),
-		Cheap: &abc.Problem{
+		Surrogate: &abc.Problem{
 			Observed: record[days-1:],
 			Metric:   &abc.Metric{Rows: [][]float64{{1}}, Weights: []float64{1}},
 			// The same seed gives a draw the same outbreak under both summaries.
@@ -64,7 +64,7 @@ func runChains(ctx context.Context, p abc.Problem, lazy bool, budget int, seed u
 	// The first forecast comes as the warm-up ends.
 	restartCounts := sync.OnceFunc(func() { scores, warm = 0, study.CPUTime() })
 	posterior, err := abc.MCMC{Lazy: lazy, SurrogateTolerance: surrogateTolerance, Settings: abc.Settings{
-		Guess: guess, Budget: budget, Keep: accepted, Kernel: abc.UniformKernel, Adjustment: abc.NoAdjustment, Seed: seed,
+		Approx: guess, Budget: budget, Keep: accepted, Kernel: abc.UniformKernel, Adjustment: abc.NoAdjustment, Seed: seed,
 		Expect: func(int) { restartCounts() },
 	}}.Run(ctx, counted)
 	return chains{posterior, scores, study.CPUTime() - warm}, err
@@ -72,7 +72,7 @@ func runChains(ctx context.Context, p abc.Problem, lazy bool, budget int, seed u
 
 // matchLastCount is rejection ABC on the last count alone, which it matches exactly.
 func matchLastCount(ctx context.Context, p abc.Problem, budget int, seed uint64) (*abc.Posterior, error) {
-	cheap := *p.Cheap
+	cheap := *p.Surrogate
 	cheap.LogPrior = logPrior
 	posterior, err := abc.Rejection{
 		Settings: abc.Settings{Budget: budget, Keep: 0.02, Kernel: abc.UniformKernel, Adjustment: abc.NoAdjustment, Seed: seed},

@@ -101,7 +101,7 @@ func (o outcome) report(w io.Writer) {
 	add("CPU time a step (µs)", "%.1f", func(c chains) float64 { return 1e6 * c.cpu.Seconds() / c.steps() })
 	add("CPU time an effective draw (ms)", "%.1f", func(c chains) float64 { return 1e3 * c.cpu.Seconds() / c.ESS })
 	fmt.Fprint(w, costs)
-	if !o.plain.Settled || !o.lazy.Settled {
+	if !o.plain.Converged || !o.lazy.Converged {
 		fmt.Fprintln(w, "\nSome chains disagree. Run it with --paper for longer ones.")
 	}
 }

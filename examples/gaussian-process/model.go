@@ -206,6 +206,6 @@ func (m *model) problem(ctx context.Context) (composite.Problem, error) {
 		return composite.Problem{}, errors.New("the likelihood has no maximum")
 	}
 	_, scores, err := l.Scores(ctx, best.X, everyCoordinate)
-	fit := composite.Fit{X: best.X, H: best.Curvature, J: composite.Variability(scores)}
+	fit := composite.Fit{X: best.X, H: best.NegHessian, J: composite.Variability(scores)}
 	return composite.Problem{NewLikelihood: m.likelihood, LogPrior: logPrior, Fit: fit}, err
 }

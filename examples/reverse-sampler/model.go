@@ -78,7 +78,7 @@ func reverse(ctx context.Context, observed []float64, statistics []int, simulati
 		return posteriors{}, err
 	}
 	flat := func([]float64) float64 { return 0 }
-	run, err := abc.Reverse{Guess: guess, Budget: simulations, Keep: 1, Kernel: abc.UniformKernel, Seed: seed}.Run(ctx, abc.Problem{
+	run, err := abc.Reverse{Approx: guess, Budget: simulations, Keep: 1, Kernel: abc.UniformKernel, Seed: seed}.Run(ctx, abc.Problem{
 		Observed: choose(observed), LogPrior: flat, Metric: metric,
 		Simulate: abc.Each(seed, func(x []float64, rng *rand.Rand) []float64 { return choose(simulate(x[0], rng)) }),
 	})

@@ -50,7 +50,7 @@ func (m model) fit(ctx context.Context, r rule, data []float64, ess float64, see
 	if err != nil {
 		return nil, err
 	}
-	return abc.Adaptive{Guess: guess, TargetESS: ess, Budget: int(200 * ess), Keep: 0.1, Seed: seed}.Run(ctx, problem)
+	return abc.Adaptive{Approx: guess, TargetESS: ess, Budget: int(200 * ess), Keep: 0.1, Seed: seed}.Run(ctx, problem)
 }
 
 // tsallis returns the negated Tsallis score (the paper's equation 1) of a q-variate normal whose

@@ -108,7 +108,7 @@ func table(rules []rule, outcomes []outcome, parameters ...string) study.Table {
 		for k := range parameters {
 			row = append(row, study.MeanSD(o.full.Sample, k, 3))
 			for _, p := range o.robust {
-				if row = append(row, study.MeanSD(p.Sample, k, 3)); !p.Settled {
+				if row = append(row, study.MeanSD(p.Sample, k, 3)); !p.Converged {
 					row[len(row)-1] += " ‡"
 				}
 			}

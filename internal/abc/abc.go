@@ -42,9 +42,9 @@ type Problem struct {
 	// Distance, if not nil, says how far a summary is from the observed one, in place of the
 	// metric's length. The regression adjustment still works on the metric's components.
 	Distance func(summary []float64) float64
-	// Cheap, if not nil, is the same problem under a summary that costs less. A draw of the same
+	// Surrogate, if not nil, is the same problem under a summary that costs less. A draw of the same
 	// round and number is the same data set in both. Only its Observed, Simulate and Metric are used.
-	Cheap *Problem
+	Surrogate *Problem
 }
 
 // offset returns a summary less the observed one, whitened.

@@ -90,8 +90,8 @@ func TestAdaptiveFindsAKnownPosteriorFromAPoorGuess(t *testing.T) {
 	p, exact := normalProblem(t)
 	for name, guess := range map[string]*Gaussian{"narrow and off": spherical(t, 0.1, 3.6, 0.4), "wide": spherical(t, 1.5, 3, 0.7)} {
 		t.Run(name, func(t *testing.T) {
-			posterior, err := Adaptive{Guess: guess, TargetESS: 10_000, Budget: 5_000_000, Keep: 0.15, Seed: 1, FirstRound: 1}.Run(t.Context(), p)
-			if err != nil || !posterior.Settled || posterior.ESS < 10_000 {
+			posterior, err := Adaptive{Approx: guess, TargetESS: 10_000, Budget: 5_000_000, Keep: 0.15, Seed: 1, FirstRound: 1}.Run(t.Context(), p)
+			if err != nil || !posterior.Converged || posterior.ESS < 10_000 {
 				t.Fatalf("error %v, posterior %.200s", err, fmt.Sprint(posterior))
 			}
 			checkQuantiles(t, posterior.Sample, 0, exact[0])
@@ -118,7 +118,7 @@ func TestAdaptiveAppliesThePrior(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := shiftProblem(t, func(x []float64) float64 { return c.logPrior(x[0]) })
-			posterior, err := Adaptive{Guess: spherical(t, 1, 0), TargetESS: 10_000, Budget: 5_000_000, Keep: 0.15, Seed: 2, FirstRound: 1}.Run(t.Context(), p)
+			posterior, err := Adaptive{Approx: spherical(t, 1, 0), TargetESS: 10_000, Budget: 5_000_000, Keep: 0.15, Seed: 2, FirstRound: 1}.Run(t.Context(), p)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -129,7 +129,7 @@ func TestAdaptiveAppliesThePrior(t *testing.T) {
 
 func TestAdaptiveSpendsExactlyItsBudget(t *testing.T) {
 	p, _ := normalProblem(t)
-	posterior, err := Adaptive{Guess: spherical(t, 0.3, 3, 0.7), Budget: 12_345, Keep: 0.15, FirstRound: 1}.Run(t.Context(), p)
+	posterior, err := Adaptive{Approx: spherical(t, 0.3, 3, 0.7), Budget: 12_345, Keep: 0.15, FirstRound: 1}.Run(t.Context(), p)
 	if err != nil || posterior.Simulations != 12_345 {
 		t.Errorf("%+v, %v", posterior, err)
 	}
@@ -137,7 +137,7 @@ func TestAdaptiveSpendsExactlyItsBudget(t *testing.T) {
 
 func TestAdaptiveRefusesAPriorThatTheDataExclude(t *testing.T) {
 	p := shiftProblem(t, func(x []float64) float64 { return distuv.Uniform{Min: 40, Max: 41}.LogProb(x[0]) })
-	if _, err := (Adaptive{Guess: spherical(t, 1, 0), TargetESS: 500, Budget: 50_000, Keep: 0.15, FirstRound: 1}).Run(t.Context(), p); !errors.Is(err, ErrNoDraws) {
+	if _, err := (Adaptive{Approx: spherical(t, 1, 0), TargetESS: 500, Budget: 50_000, Keep: 0.15, FirstRound: 1}).Run(t.Context(), p); !errors.Is(err, ErrNoDraws) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -195,7 +195,7 @@ func TestMetropolisFindsAKnownDistribution(t *testing.T) {
 
 func TestRanksAreUniformOnlyForTheRightSimulator(t *testing.T) {
 	p := shiftProblem(t, func([]float64) float64 { return 0 })
-	posterior, err := Adaptive{Guess: spherical(t, 1, 0), TargetESS: 1500, Budget: 100_000, Keep: 0.15, FirstRound: 1}.Run(t.Context(), p)
+	posterior, err := Adaptive{Approx: spherical(t, 1, 0), TargetESS: 1500, Budget: 100_000, Keep: 0.15, FirstRound: 1}.Run(t.Context(), p)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -50,7 +50,7 @@ type sampling struct {
 func (a Adaptive) Run(ctx context.Context, p Problem) (*Posterior, error) {
 	s := &sampling{Adaptive: a, problem: p, Posterior: Posterior{Table: Settings(a).table(nil)}}
 	least := max(1, min(Settings(a).roundSize(p), a.Budget/6))
-	round := Round{Approx: a.Guess, approxESS: math.Inf(1)}
+	round := Round{Approx: a.Approx, approxESS: math.Inf(1)}
 	size := least
 	s.expect(int(a.TargetESS / (typicalEfficiency * a.Keep)))
 	for unsettled := 0; ; {
@@ -59,12 +59,12 @@ func (a Adaptive) Run(ctx context.Context, p Problem) (*Posterior, error) {
 			return nil, err
 		}
 		s.pool(unsettled < maxUnsettled && s.Simulations <= s.Budget*2/3)
-		s.Settled = s.Rounds > 1 && s.agreesWith(round, settledSlack)
-		if !s.Settled {
+		s.Converged = s.Rounds > 1 && s.agreesWith(round, settledSlack)
+		if !s.Converged {
 			unsettled++
 		}
 		enough := s.TargetESS > 0 && s.ESS >= s.TargetESS
-		if s.Simulations >= s.Budget || enough && (s.Settled || unsettled >= maxUnsettled) {
+		if s.Simulations >= s.Budget || enough && (s.Converged || unsettled >= maxUnsettled) {
 			if len(s.More) == 0 {
 				break
 			}
@@ -123,7 +123,7 @@ func (s *sampling) nextSize(least int) int {
 		wanted = min(left, max(least/3, int(float64(pooled)*(overshoot*s.TargetESS/max(s.ESS, 1)-1))))
 	}
 	s.expect(min(wanted, max(3*s.Simulations, int(s.TargetESS/(typicalEfficiency*s.Keep)))))
-	if s.Settled {
+	if s.Converged {
 		return min(wanted, pooled)
 	}
 	// Where an earlier tolerance keeps few, it takes more simulations to keep as many.

@@ -60,7 +60,7 @@ func (a Auxiliary) Scored(p Problem) (Problem, error) {
 	if err != nil {
 		return Problem{}, err
 	}
-	scored := Problem{Observed: a.score(p.Observed, best.X), LogPrior: p.LogPrior, Cheap: p.Cheap}
+	scored := Problem{Observed: a.score(p.Observed, best.X), LogPrior: p.LogPrior, Surrogate: p.Surrogate}
 	scored.Simulate = func(ctx context.Context, b Batch) ([][]float64, error) {
 		sets, err := p.Simulate(ctx, b)
 		if err != nil {
@@ -77,7 +77,7 @@ func (a Auxiliary) Scored(p Problem) (Problem, error) {
 			return nil
 		})
 	}
-	scored.Metric, err = Whitening(best.Curvature, nil)
+	scored.Metric, err = Whitening(best.NegHessian, nil)
 	return scored, err
 }
 

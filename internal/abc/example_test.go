@@ -37,7 +37,7 @@ func ExampleAdaptive() {
 		log.Fatal(err)
 	}
 
-	sampler := abc.Adaptive{Guess: start, TargetESS: 1000, Budget: 50_000, Keep: 0.1, Seed: 1}
+	sampler := abc.Adaptive{Approx: start, TargetESS: 1000, Budget: 50_000, Keep: 0.1, Seed: 1}
 	posterior, err := sampler.Run(context.Background(), problem)
 	if err != nil {
 		log.Fatal(err)

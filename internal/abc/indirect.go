@@ -65,12 +65,12 @@ type Importance struct {
 
 // Run draws from the posterior.
 func (s Importance) Run(ctx context.Context, p Problem) (*Posterior, error) {
-	dimension, replicates := len(s.Guess.Mean), s.Likelihood.Replicates
+	dimension, replicates := len(s.Approx.Mean), s.Likelihood.Replicates
 	// At this width about half of the draws are lost to it, in any dimension.
 	inflation := 1 + 0.8/math.Sqrt(float64(dimension))
 	least := min(100+40*dimension, max(1, s.Budget/3/replicates))
 	posterior := &Posterior{}
-	round := Round{Approx: s.Guess, approxESS: math.Inf(1)}
+	round := Round{Approx: s.Approx, approxESS: math.Inf(1)}
 	var rounds []Round
 	var draws [][]float64
 	var logTargets []float64
@@ -102,7 +102,7 @@ func (s Importance) Run(ctx context.Context, p Problem) (*Posterior, error) {
 			ratios[i] = logTargets[i] - logMixture(rounds, inflation, x)
 		}
 		posterior.Sample = importanceSample(draws, ratios, nil)
-		posterior.Settled = len(rounds) > 1 && posterior.agreesWith(round, settledSlack)
+		posterior.Converged = len(rounds) > 1 && posterior.agreesWith(round, settledSlack)
 		round = posterior.refitted(round.Approx, priorDrawsPerParameter*float64(dimension))
 		return nil
 	})
@@ -132,13 +132,13 @@ const (
 
 // Run draws from the posterior.
 func (s PseudoMarginal) Run(ctx context.Context, p Problem) (*Posterior, error) {
-	dimension := float64(len(s.Guess.Mean))
-	start := Settings{Guess: s.Guess, TargetESS: 50 + 10*dimension, Budget: s.Budget / 4, Seed: s.Seed, FirstRound: s.FirstRound}
+	dimension := float64(len(s.Approx.Mean))
+	start := Settings{Approx: s.Approx, TargetESS: 50 + 10*dimension, Budget: s.Budget / 4, Seed: s.Seed, FirstRound: s.FirstRound}
 	pilot, err := Importance{start, s.Likelihood}.Run(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	approx := pilot.refitted(s.Guess, priorDrawsPerParameter*dimension).Approx
+	approx := pilot.refitted(s.Approx, priorDrawsPerParameter*dimension).Approx
 	posterior := &Posterior{Simulations: pilot.Simulations}
 	cost := marginalChains * s.Likelihood.Replicates
 	var rows []Row

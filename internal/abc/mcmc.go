@@ -38,7 +38,7 @@ const (
 
 // Run draws from the posterior.
 func (m MCMC) Run(ctx context.Context, p Problem) (*Posterior, error) {
-	if m.Lazy && p.Cheap == nil {
+	if m.Lazy && p.Surrogate == nil {
 		return nil, errors.New("abc: lazy MCMC needs a cheap summary")
 	}
 	chains := cmp.Or(m.Chains, defaultChains)
@@ -107,7 +107,7 @@ func newLazyStage(ctx context.Context, pop *population, accepted []Row, n int, t
 	for _, r := range accepted {
 		b.Parameters[r.draw] = r.Parameters
 	}
-	surrogate := pop.problem.Cheap
+	surrogate := pop.problem.Surrogate
 	summaries, err := pop.simulate(ctx, *surrogate, b)
 	if err != nil {
 		return nil, err
@@ -146,12 +146,12 @@ func (s *lazyStage) earlyReject(ctx context.Context, pop *population, b Batch, u
 		}
 	}
 	drop(s.far)
-	summaries, err := pop.simulate(ctx, *pop.problem.Cheap, b)
+	summaries, err := pop.simulate(ctx, *pop.problem.Surrogate, b)
 	if err != nil {
 		return err
 	}
 	for c, summary := range summaries {
-		s.proposed[c] = s.isFar(pop.problem.Cheap, summary)
+		s.proposed[c] = s.isFar(pop.problem.Surrogate, summary)
 	}
 	drop(s.proposed)
 	return nil

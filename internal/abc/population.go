@@ -29,8 +29,8 @@ type population struct {
 // newPopulation starts chains from an importance sample of n simulations about the guess, with the
 // tolerance that keeps a share of them.
 func newPopulation(ctx context.Context, s Settings, p Problem, chains, n int, share float64) (*population, error) {
-	pop := &population{Settings: s, problem: p, approx: s.Guess, at: make([]int, chains), Posterior: Posterior{Simulations: n}}
-	rows, err := p.rows(ctx, Proposals(s.Guess, s.Seed, s.FirstRound, 0, n))
+	pop := &population{Settings: s, problem: p, approx: s.Approx, at: make([]int, chains), Posterior: Posterior{Simulations: n}}
+	rows, err := p.rows(ctx, Proposals(s.Approx, s.Seed, s.FirstRound, 0, n))
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +43,7 @@ func newPopulation(ctx context.Context, s Settings, p Problem, chains, n int, sh
 	ratios := make([]float64, len(rows))
 	for i, r := range rows {
 		// The square root spreads the chains over more starting points, and their moves do the rest.
-		ratios[i] = (p.LogPrior(r.Parameters) - logMixture([]Round{{Approx: s.Guess, Simulations: n}}, proposalInflation, r.Parameters)) / 2
+		ratios[i] = (p.LogPrior(r.Parameters) - logMixture([]Round{{Approx: s.Approx, Simulations: n}}, proposalInflation, r.Parameters)) / 2
 	}
 	total := floats.LogSumExp(ratios)
 	for i := range rows {

@@ -15,7 +15,7 @@ const (
 	refineTrustRadius = 8
 )
 
-// Scout moves a guess that may lie far from the posterior, by Gauss–Newton steps on small batches
+// RefineProposal moves a guess that may lie far from the posterior, by Gauss–Newton steps on small batches
 // of simulations, all from one round. There must be a summary for each parameter, or more.
 //
 // A sampler's regression of parameters on summaries shrinks towards its proposal, so it travels
@@ -25,7 +25,7 @@ const (
 // wide prior S = 64Σ, the next guess is the normal posterior
 //
 //	N(m − Ga, S − GBS),  G = SBᵀ(BSBᵀ + R)⁻¹.
-func Scout(ctx context.Context, p Problem, guess *Gaussian, seed uint64, round int) (*Gaussian, error) {
+func RefineProposal(ctx context.Context, p Problem, guess *Gaussian, seed uint64, round int) (*Gaussian, error) {
 	n := refineSize * len(guess.Mean)
 	for step := range refineSteps {
 		batch := Proposals(guess, seed, round, step*n, n)

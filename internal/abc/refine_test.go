@@ -8,7 +8,7 @@ import (
 func TestScoutReachesADistantPosterior(t *testing.T) {
 	p, exact := normalProblem(t)
 	// The guess is too narrow, and twenty of its own standard deviations away.
-	guess, err := Scout(t.Context(), p, spherical(t, 0.1, 5, 0), 1, 1)
+	guess, err := RefineProposal(t.Context(), p, spherical(t, 0.1, 5, 0), 1, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -23,7 +23,7 @@ type Rejection struct {
 
 // Run draws from the posterior.
 func (r Rejection) Run(ctx context.Context, p Problem) (*Posterior, error) {
-	posterior := &Posterior{Table: r.table(p.LogPrior), Settled: true}
+	posterior := &Posterior{Table: r.table(p.LogPrior), Converged: true}
 	t := posterior.Table
 	// The first round sets the tolerance, which later ones can only lower.
 	return r.runRounds(posterior, int(float64(roundRows+p.regressionRows())/r.Keep), func(n int) error {
@@ -67,9 +67,9 @@ func (r Region) relativeRadius(x []float64) float64 {
 	return floats.Norm(r.Approx.Standardise(x), 2) / r.Radius
 }
 
-// Cut returns a log density cut to the region, and a way to draw from it. The density must be
+// Truncate returns a log density cut to the region, and a way to draw from it. The density must be
 // positive at the centre. The draws come from a thinned Markov chain, which needs no bound on it.
-func (r Region) Cut(logDensity func([]float64) float64) (cut func([]float64) float64, draw func(rng *rand.Rand, n int) [][]float64) {
+func (r Region) Truncate(logDensity func([]float64) float64) (cut func([]float64) float64, draw func(rng *rand.Rand, n int) [][]float64) {
 	cut = func(x []float64) float64 {
 		if r.relativeRadius(x) > 1 {
 			return math.Inf(-1)
@@ -81,8 +81,8 @@ func (r Region) Cut(logDensity func([]float64) float64) (cut func([]float64) flo
 	}
 }
 
-// Pressure returns the share of a sample's weight that lies in the outer fifth of the radius.
-func (r Region) Pressure(s Sample) (share float64) {
+// BoundaryMass returns the share of a sample's weight that lies in the outer fifth of the radius.
+func (r Region) BoundaryMass(s Sample) (share float64) {
 	for i, x := range s.Draws {
 		if r.relativeRadius(x) > 0.8 {
 			share += s.Weights[i]

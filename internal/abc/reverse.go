@@ -35,11 +35,11 @@ const (
 // Run draws from the posterior.
 func (r Reverse) Run(ctx context.Context, p Problem) (*Posterior, error) {
 	s := Settings(r)
-	posterior := &Posterior{Table: s.table(func([]float64) float64 { return 0 }), Settled: true}
+	posterior := &Posterior{Table: s.table(func([]float64) float64 { return 0 }), Converged: true}
 	t := posterior.Table
 	drawn := 0
 	// A round must be able to pay for the longest search of each of its draws.
-	maxCost := reverseSteps * (1 + len(r.Guess.Mean))
+	maxCost := reverseSteps * (1 + len(r.Approx.Mean))
 	var all []Row
 	return s.runRounds(posterior, reverseRoundDraws*maxCost, func(n int) error {
 		for end := posterior.Simulations + n; end-posterior.Simulations >= maxCost; {
@@ -64,9 +64,9 @@ func (r Reverse) Run(ctx context.Context, p Problem) (*Posterior, error) {
 // solve searches for n draws in lock step, adds their simulations to a count, and returns those that converged.
 func (r Reverse) solve(ctx context.Context, p Problem, first, n int, simulations *int) ([]Row, error) {
 	var rows []Row
-	dimension := len(r.Guess.Mean)
+	dimension := len(r.Approx.Mean)
 	left := n
-	at := slices.Repeat([][]float64{r.Guess.Mean}, n)
+	at := slices.Repeat([][]float64{r.Approx.Mean}, n)
 	for step := 0; step < reverseSteps && left > 0; step++ {
 		// summaries[k] are with coordinate k perturbed, and the last are with none.
 		summaries := make([][][]float64, dimension+1)
@@ -108,7 +108,7 @@ func (r Reverse) solve(ctx context.Context, p Problem, first, n int, simulations
 }
 
 // unit returns the guess's standard deviation in a coordinate.
-func (r Reverse) unit(k int) float64 { return math.Sqrt(r.Guess.Covariance.At(k, k)) }
+func (r Reverse) unit(k int) float64 { return math.Sqrt(r.Approx.Covariance.At(k, k)) }
 
 func solution(p Problem, round int, x, summary []float64, volume float64) Row {
 	row := p.row(round, x, summary)

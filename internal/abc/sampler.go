@@ -16,8 +16,8 @@ type Sampler interface {
 
 // Settings are what all samplers share.
 type Settings struct {
-	// Guess is a first approximation to the posterior.
-	Guess *Gaussian
+	// Approx is a first approximation to the posterior.
+	Approx *Gaussian
 	// TargetESS is the effective sample size at which to stop, or 0 to spend the whole Budget.
 	TargetESS float64
 	// Budget is the most simulations to make.
@@ -42,8 +42,8 @@ type Posterior struct {
 	// Table holds the simulations from which the sample comes. It is nil for a sampler of a [Likelihood].
 	Table               *ReferenceTable
 	Rounds, Simulations int
-	// Settled is false where the rounds or the budget ran out while the posterior was still moving.
-	Settled bool
+	// Converged is false where the rounds or the budget ran out while the posterior was still moving.
+	Converged bool
 	// Chains holds the adjusted states of a Markov chain sampler after its warm-up, by chain and
 	// step. Long chains are thinned.
 	Chains [][][]float64
@@ -59,7 +59,7 @@ const roundRows, rowsPerTerm = 300, 10
 
 // roundSize returns how many simulations keep enough to fit a proposal and a regression.
 func (s Settings) roundSize(p Problem) int {
-	return int(float64(roundRows+rowsPerTerm*(len(s.Guess.Mean)+len(p.Metric.Rows))) / s.Keep)
+	return int(float64(roundRows+rowsPerTerm*(len(s.Approx.Mean)+len(p.Metric.Rows))) / s.Keep)
 }
 
 // announce reports that the run is likely to take n simulations before its extensions.
@@ -82,7 +82,7 @@ func (s Settings) runRounds(posterior *Posterior, least int, round func(n int) e
 	for warmUp := posterior.Simulations; ; {
 		made := posterior.Simulations - warmUp
 		wanted := s.Budget - posterior.Simulations
-		if s.TargetESS > 0 && posterior.ESS >= s.TargetESS && posterior.Settled {
+		if s.TargetESS > 0 && posterior.ESS >= s.TargetESS && posterior.Converged {
 			wanted = 0
 		} else if s.TargetESS > 0 {
 			wanted = min(wanted, max(least, int(float64(made)*(overshoot*s.TargetESS/max(posterior.ESS, 1)-1))))
@@ -91,7 +91,7 @@ func (s Settings) runRounds(posterior *Posterior, least int, round func(n int) e
 		before := posterior.Simulations
 		if wanted > 0 {
 			most := max(least, made)
-			if !posterior.Settled {
+			if !posterior.Converged {
 				most = max(least, made/3)
 			}
 			if wanted > most+least {

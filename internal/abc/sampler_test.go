@@ -31,7 +31,7 @@ func conjugateProblem(t testing.TB) (p Problem, prior func(*rand.Rand, int) [][]
 		}
 		return draws
 	}
-	p.Cheap = &Problem{Observed: p.Observed, Simulate: p.Simulate, Metric: &Metric{Rows: [][]float64{{1, 0}}, Weights: []float64{1}}}
+	p.Surrogate = &Problem{Observed: p.Observed, Simulate: p.Simulate, Metric: &Metric{Rows: [][]float64{{1, 0}}, Weights: []float64{1}}}
 	squares := nu0*variance0 + (n-1)*4 + kappa0*n*(3-mu0)*(3-mu0)/float64(kappa0+n)
 	return p, prior, [2]func(float64) float64{
 		distuv.StudentsT{Mu: (kappa0*mu0 + n*3) / float64(kappa0+n), Sigma: math.Sqrt(squares / (nu0 + n) / (kappa0 + n)), Nu: nu0 + n}.Quantile,
@@ -79,15 +79,15 @@ func samplers(p Problem, prior func(*rand.Rand, int) [][]float64, s Settings) ma
 
 func TestEverySamplerFindsAKnownPosterior(t *testing.T) {
 	p, prior, exact := conjugateProblem(t)
-	s := Settings{Guess: spherical(t, 0.3, 3.2, 0.6), TargetESS: 10_000, Budget: 5_000_000, Keep: 0.1, Seed: 1, FirstRound: 1}
+	s := Settings{Approx: spherical(t, 0.3, 3.2, 0.6), TargetESS: 10_000, Budget: 5_000_000, Keep: 0.1, Seed: 1, FirstRound: 1}
 	check := func(name string, sampler Sampler, p Problem) {
 		t.Run(name, func(t *testing.T) {
 			posterior, err := sampler.Run(t.Context(), p)
 			if err != nil {
 				t.Fatal(err)
 			}
-			if !posterior.Settled || posterior.ESS < s.TargetESS {
-				t.Errorf("settled %v, and worth %.0f", posterior.Settled, posterior.ESS)
+			if !posterior.Converged || posterior.ESS < s.TargetESS {
+				t.Errorf("settled %v, and worth %.0f", posterior.Converged, posterior.ESS)
 			}
 			checkQuantiles(t, posterior.Sample, 0, exact[0])
 			checkQuantiles(t, posterior.Sample, 1, exact[1])
@@ -129,11 +129,11 @@ func TestEverySamplerFindsAKnownPosterior(t *testing.T) {
 func TestLazyMCMCHasTheTargetOfPlain(t *testing.T) {
 	prior := distuv.Normal{Mu: 2, Sigma: 1}
 	p := shiftProblem(t, func(x []float64) float64 { return prior.LogProb(x[0]) })
-	p.Cheap = &Problem{
+	p.Surrogate = &Problem{
 		Observed: []float64{-9}, Metric: &Metric{Rows: [][]float64{{1}}, Weights: []float64{1}},
 		Simulate: simulator(func(x []float64, _ *rand.Rand) []float64 { return x }),
 	}
-	s := Settings{Guess: spherical(t, 1, 1), Budget: 20_000, Keep: 0.4, Seed: 3, FirstRound: 1}
+	s := Settings{Approx: spherical(t, 1, 1), Budget: 20_000, Keep: 0.4, Seed: 3, FirstRound: 1}
 	const chains, edge = 32, 1.2
 	for _, lazy := range []*lazyStage{nil, {edge + 9, make([]bool, chains), make([]bool, chains)}} {
 		w, err := newPopulation(t.Context(), s, p, chains, 1000, s.Keep)
@@ -171,18 +171,18 @@ func TestLazyMCMCHasTheTargetOfPlain(t *testing.T) {
 func TestSamplersKeepToTheirBudgetsAndExtendWhatTheyDid(t *testing.T) {
 	p, prior, _ := conjugateProblem(t)
 	for _, s := range []Settings{{Budget: 12_345}, {Budget: 100_000, TargetESS: 300}} {
-		s.Guess, s.Keep, s.FirstRound = spherical(t, 0.3, 2.8, 0.7), 0.1, 1
+		s.Approx, s.Keep, s.FirstRound = spherical(t, 0.3, 2.8, 0.7), 0.1, 1
 		extended := s
 		extended.More = []int{5000}
 		for name, sampler := range samplers(p, prior, s) {
 			t.Run(fmt.Sprint(name, s.Budget), func(t *testing.T) {
 				run := func(sampler Sampler) (draws [][]float64) {
-					logged, cheap := p, *p.Cheap
+					logged, cheap := p, *p.Surrogate
 					logged.Simulate = func(ctx context.Context, b Batch) ([][]float64, error) {
 						draws = append(draws, slices.DeleteFunc(slices.Clone(b.Parameters), func(x []float64) bool { return x == nil })...)
 						return p.Simulate(ctx, b)
 					}
-					cheap.Simulate, logged.Cheap = logged.Simulate, &cheap
+					cheap.Simulate, logged.Surrogate = logged.Simulate, &cheap
 					if posterior, err := sampler.Run(t.Context(), logged); err != nil || posterior.Simulations != len(draws) {
 						t.Fatalf("error %v, or a count other than %d", err, len(draws))
 					}
@@ -204,7 +204,7 @@ func TestSamplersKeepToTheirBudgetsAndExtendWhatTheyDid(t *testing.T) {
 func TestSamplersHonourTheProblemsDistance(t *testing.T) {
 	p, prior, _ := conjugateProblem(t)
 	p.Distance = func(summary []float64) float64 { return math.Abs(summary[0] - 3) }
-	all := samplers(p, prior, Settings{Guess: spherical(t, 0.3, 2.8, 0.7), Budget: 10_000, Keep: 0.1, FirstRound: 1})
+	all := samplers(p, prior, Settings{Approx: spherical(t, 0.3, 2.8, 0.7), Budget: 10_000, Keep: 0.1, FirstRound: 1})
 	for _, name := range []string{"adaptive", "rejection", "smc", "mcmc", "lazy mcmc"} {
 		posterior, err := all[name].Run(t.Context(), p)
 		if err != nil {
@@ -259,7 +259,7 @@ func TestRegressionCorrectsTheReverseSampler(t *testing.T) {
 			return []float64{stat.Mean(data, nil), (slices.Min(data) + slices.Max(data)) / 2}
 		}),
 	}
-	posterior, err := Reverse{Guess: spherical(t, 1, 0), TargetESS: 5000, Budget: 1_000_000, Keep: 1}.Run(t.Context(), p)
+	posterior, err := Reverse{Approx: spherical(t, 1, 0), TargetESS: 5000, Budget: 1_000_000, Keep: 1}.Run(t.Context(), p)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -275,12 +275,12 @@ func TestARegionCutsThePriorAndFeelsPressure(t *testing.T) {
 	for sd, pressed := range map[float64]bool{1: false, 0.3: true} {
 		region, cut := RegionAbout(spherical(t, sd, 0)), p
 		sampler := Rejection{Settings: Settings{TargetESS: 5000, Budget: 1_000_000, Keep: 0.1}}
-		cut.LogPrior, sampler.Prior = region.Cut(p.LogPrior)
+		cut.LogPrior, sampler.Prior = region.Truncate(p.LogPrior)
 		posterior, err := sampler.Run(t.Context(), cut)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := region.Pressure(posterior.Sample); got > 0.02 != pressed {
+		if got := region.BoundaryMass(posterior.Sample); got > 0.02 != pressed {
 			t.Errorf("a guess of width %v is under a pressure of %v", sd, got)
 		}
 		if !pressed {
@@ -307,12 +307,12 @@ func BenchmarkLazyMCMC(b *testing.B) {
 	cheap := summarised(func(data []float64) []float64 {
 		return []float64{stat.Mean(data, nil), math.Log(stat.StdDev(data, nil))}
 	})
-	full.Cheap = &cheap
+	full.Surrogate = &cheap
 	for _, lazy := range []bool{false, true} {
 		b.Run(fmt.Sprint("lazy=", lazy), func(b *testing.B) {
 			var ess float64
 			for b.Loop() {
-				posterior, err := MCMC{Settings: Settings{Guess: spherical(b, 0.3, 2.8, 0.7), Budget: 40_000, Keep: 0.1, FirstRound: 1}, Lazy: lazy}.Run(b.Context(), full)
+				posterior, err := MCMC{Settings: Settings{Approx: spherical(b, 0.3, 2.8, 0.7), Budget: 40_000, Keep: 0.1, FirstRound: 1}, Lazy: lazy}.Run(b.Context(), full)
 				if err != nil {
 					b.Fatal(err)
 				}

@@ -55,7 +55,7 @@ func (s SMC) Run(ctx context.Context, p Problem) (*Posterior, error) {
 	}
 	pop.restart(pop.states(), pop.Table.Tolerance)
 	// A tolerance that the budget left high is for the checks on the tolerance to judge.
-	pop.Settled = true
+	pop.Converged = true
 	return settings.runRounds(&pop.Posterior, settings.roundSize(p), func(n int) error {
 		err := pop.advance(ctx, n, nil)
 		draws := pop.adjust()

@@ -65,5 +65,5 @@ func (p *Posterior) diagnoseChains(rows []Row, draws [][]float64, count int) {
 	p.Chains = trace(rows, draws, count)
 	worst := chain.Worst(p.Chains)
 	p.ESS *= min(1, worst.ESS/weighted.ESS(weightsOf(rows)))
-	p.Settled = worst.RHat < chain.MaxRHat
+	p.Converged = worst.RHat < chain.MaxRHat
 }

@@ -1,16 +1,17 @@
 package analysis
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
+
+	"spate/internal/analysis/analysistest"
+	"spate/internal/analysis/result"
 )
 
-func failedChecks(t *testing.T, r *Result) []string {
+func failedChecks(t *testing.T, r *result.Result) []string {
 	t.Helper()
 	var names []string
 	for _, c := range r.Checks.List {
@@ -25,7 +26,7 @@ func failedChecks(t *testing.T, r *Result) []string {
 }
 
 func TestTheTrueModelPassesEveryCheck(t *testing.T) {
-	r := run(t, simulatedSample(t), "dependence=smith hold-out-random=5")
+	r := run(t, analysistest.SimulatedSample(t), "dependence=smith hold-out-random=5")
 	if failed := failedChecks(t, r); len(failed) > 0 || len(r.Checks.List) != 12 {
 		t.Errorf("%d checks, and warnings %q", len(r.Checks.List), r.Warnings)
 	}
@@ -35,8 +36,8 @@ func TestTheTrueModelPassesEveryCheck(t *testing.T) {
 }
 
 func TestSmithIsAPoorFitToTheSwissRain(t *testing.T) {
-	failed := failedChecks(t, run(t, network(t, "swiss-rain"), "dependence=smith method=pairwise"))
-	if !slices.Contains(failed, CheckPairs) || !slices.Contains(failed, CheckTriplets) {
+	failed := failedChecks(t, run(t, analysistest.Network(t, "swiss-rain"), "dependence=smith method=pairwise"))
+	if !slices.Contains(failed, result.CheckPairs) || !slices.Contains(failed, result.CheckTriplets) {
 		t.Errorf("failed only %v", failed)
 	}
 }
@@ -46,19 +47,19 @@ func TestEachFaultFailsItsCheck(t *testing.T) {
 		check, settings string
 		change          func(values [][]float64)
 	}{
-		{CheckStations, "method=pairwise", func(v [][]float64) { floats.AddConst(12, v[7]) }},
-		{CheckStations, "method=pairwise loc=1", nil},
-		{CheckMargins, "method=pairwise fix=shape.intercept=0", func(v [][]float64) { v[3][5] = 400 }},
-		{CheckPairs, "method=pairwise dependence=schlather", nil},
-		{CheckGroups, "method=pairwise fix=cov11=9000 fix=cov22=9000", nil},
-		{CheckHeldOut, "method=pairwise hold-out=G08", func(v [][]float64) { floats.AddConst(15, v[7]) }},
+		{result.CheckStations, "method=pairwise", func(v [][]float64) { floats.AddConst(12, v[7]) }},
+		{result.CheckStations, "method=pairwise loc=1", nil},
+		{result.CheckMargins, "method=pairwise fix=shape.intercept=0", func(v [][]float64) { v[3][5] = 400 }},
+		{result.CheckPairs, "method=pairwise dependence=schlather", nil},
+		{result.CheckGroups, "method=pairwise fix=cov11=9000 fix=cov22=9000", nil},
+		{result.CheckHeldOut, "method=pairwise hold-out=G08", func(v [][]float64) { floats.AddConst(15, v[7]) }},
 		// Storms far smaller than the true ones make the model expect the years' scores to vary less.
-		{CheckSpread, "ess=300 fix=cov11=1 fix=cov12=0 fix=cov22=1", nil},
-		{CheckESS, "simulations=2000", nil},
-		{CheckPriors, "ess=300 prior=cov11=uniform(100,330)", nil},
-		{CheckPriors, "ess=500 prior=loc.x=normal(0.1,0.0001)", nil},
+		{result.CheckSpread, "ess=300 fix=cov11=1 fix=cov12=0 fix=cov22=1", nil},
+		{result.CheckESS, "simulations=2000", nil},
+		{result.CheckPriors, "ess=300 prior=cov11=uniform(100,330)", nil},
+		{result.CheckPriors, "ess=500 prior=loc.x=normal(0.1,0.0001)", nil},
 	} {
-		d := simulatedSample(t)
+		d := analysistest.SimulatedSample(t)
 		if c.change != nil {
 			c.change(d.Values)
 		}
@@ -66,26 +67,15 @@ func TestEachFaultFailsItsCheck(t *testing.T) {
 		if failed := failedChecks(t, r); !slices.Contains(failed, c.check) {
 			t.Errorf("%s: failed %v, want %s", c.settings, failed, c.check)
 		}
-		if c.check == CheckStations && c.change != nil && (!r.Checks.Stations[7].Missed || r.Checks.Stations[7].Shift < 0) {
+		if c.check == result.CheckStations && c.change != nil && (!r.Checks.Stations[7].Missed || r.Checks.Stations[7].Shift < 0) {
 			t.Errorf("the raised station has %+v", r.Checks.Stations[7])
 		}
 	}
 }
 
-func TestCRPSOfANormalForecast(t *testing.T) {
-	unit, forecast := distuv.UnitNormal, make([]float64, 4000)
-	for i := range forecast {
-		forecast[i] = unit.Quantile((float64(i) + 0.5) / float64(len(forecast)))
-	}
-	const y = 0.7
-	if got, want := crps(forecast, y), y*(2*unit.CDF(y)-1)+2*unit.Prob(y)-1/math.SqrtPi; math.Abs(got-want) > 1e-3 {
-		t.Errorf("CRPS %v, want %v", got, want)
-	}
-}
-
 func TestHoldingOutNeedsSurfacesAndStationsToFit(t *testing.T) {
 	for settings, want := range map[string]string{"hold-out-random=24": "fewer than two", "hold-out-random=2 margins=at-site": "at-site", "hold-out=nowhere": "no station"} {
-		if err := Validate(simulatedSample(t), specOf(t, settings)); err == nil || !strings.Contains(err.Error(), want) {
+		if err := Validate(analysistest.SimulatedSample(t), analysistest.SpecOf(t, settings)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", settings, err, want)
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"spate/internal/analysis/analysistest"
+	"spate/internal/analysis/result"
 	"spate/internal/dataset"
 	"spate/sampledata"
 )
@@ -13,7 +15,7 @@ import (
 const coloradoReference = "testdata/colorado/"
 
 // coloradoFit fits the embedded sample as the reference does, with longitude and latitude as plain x and y.
-func coloradoFit(t *testing.T, settings string) *Result {
+func coloradoFit(t *testing.T, settings string) *result.Result {
 	t.Helper()
 	all := sampledata.All()
 	i := slices.IndexFunc(all, func(s sampledata.Sample) bool { return s.Key == "colorado-wettest-month" })
@@ -28,8 +30,8 @@ func coloradoFit(t *testing.T, settings string) *Result {
 func TestColoradoLogLikMatchesSpatialExtremes(t *testing.T) {
 	const margins = " fix=loc.intercept=836 fix=loc.x=6.72 fix=loc.y=-1.3" +
 		" fix=scale.intercept=185 fix=scale.x=1.24 fix=scale.y=-0.7 fix=shape.intercept=0.05"
-	for _, row := range records(t, coloradoReference+"loglik.csv") {
-		difference := coloradoFit(t, row[0]+margins).PairwiseLogLik - number(t, row[1])
+	for _, row := range analysistest.Records(t, coloradoReference+"loglik.csv") {
+		difference := coloradoFit(t, row[0]+margins).PairwiseLogLik - analysistest.Number(t, row[1])
 		t.Logf("%s: off by %.1e", row[0], difference)
 		if !(math.Abs(difference) < 1e-3) {
 			t.Errorf("%s: off by %v", row[0], difference)
@@ -39,11 +41,11 @@ func TestColoradoLogLikMatchesSpatialExtremes(t *testing.T) {
 
 // The tolerances leave room for two searches that stop at different points, and for finite differences.
 func TestColoradoMaximaAndErrorsMatchSpatialExtremes(t *testing.T) {
-	estimates := records(t, coloradoReference+"estimates.csv")
-	for _, maximum := range records(t, coloradoReference+"maxima.csv") {
+	estimates := analysistest.Records(t, coloradoReference+"estimates.csv")
+	for _, maximum := range analysistest.Records(t, coloradoReference+"maxima.csv") {
 		t.Run(maximum[1], func(t *testing.T) {
 			r := coloradoFit(t, maximum[1])
-			if !(math.Abs(r.PairwiseLogLik-number(t, maximum[2])) < 1e-3 && math.Abs(r.CLIC-number(t, maximum[3])) < 0.5) {
+			if !(math.Abs(r.PairwiseLogLik-analysistest.Number(t, maximum[2])) < 1e-3 && math.Abs(r.CLIC-analysistest.Number(t, maximum[3])) < 0.5) {
 				t.Errorf("log-likelihood %.5f and CLIC %.3f, want %v", r.PairwiseLogLik, r.CLIC, maximum[2:])
 			}
 			var worstShift, worstError float64
@@ -55,8 +57,8 @@ func TestColoradoMaximaAndErrorsMatchSpatialExtremes(t *testing.T) {
 				if i < 0 {
 					t.Fatalf("the reference has no %s", p.Name)
 				}
-				stdErr := number(t, estimates[i][3])
-				shift := math.Abs(p.Estimate-number(t, estimates[i][2])) / stdErr
+				stdErr := analysistest.Number(t, estimates[i][3])
+				shift := math.Abs(p.Estimate-analysistest.Number(t, estimates[i][2])) / stdErr
 				relativeError := math.Abs(p.StdErr/stdErr - 1)
 				if !(shift < 0.005 && relativeError < 0.002) {
 					t.Errorf("%s is %v ± %v, want %v", p.Name, p.Estimate, p.StdErr, estimates[i][2:])

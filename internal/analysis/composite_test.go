@@ -5,35 +5,26 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
-	"spate/internal/dataset"
+	"spate/internal/analysis/analysistest"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 )
-
-// fewStations returns the first stations of the simulated sample.
-func fewStations(t *testing.T, n int) *dataset.Dataset {
-	t.Helper()
-	d := simulatedSample(t)
-	var others []string
-	for _, s := range d.Stations[n:] {
-		others = append(others, s.ID)
-	}
-	return run(t, d, "method=pairwise dependence=smith checks=none exclude-stations="+strings.Join(others, ",")).Data
-}
 
 const smallComposite = "dependence=smith loc=1 scale=1 ess=300 checks=none "
 
-func warnsThat(r *Result, text string) bool {
+func warnsThat(r *result.Result, text string) bool {
 	return slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, text) })
 }
 
 // In large samples the curvature adjustment gives the sandwich, and no adjustment gives far less.
 func TestCompositePosteriorsBesideTheSandwich(t *testing.T) {
-	d := fewStations(t, 10)
+	d := analysistest.FewStations(t, 10)
 	for _, settings := range []string{"", "sampler=gibbs", "dependence=brown-resnick"} {
 		r := run(t, d, settings+" "+smallComposite+"method=composite-curvature")
 		for _, p := range r.Parameters {
@@ -41,83 +32,58 @@ func TestCompositePosteriorsBesideTheSandwich(t *testing.T) {
 				t.Errorf("%s: %s is %+v beside %.3g ± %.2g", settings, p.Name, s, p.Estimate, p.StdErr)
 			}
 		}
-		if c := r.Checks.List; len(c) != 1 || c[0].Name != CheckChains || c[0].Failed || r.ESS < 300 || r.Simulations != 0 {
+		if c := r.Checks.List; len(c) != 1 || c[0].Name != result.CheckChains || c[0].Failed || r.ESS < 300 || r.Simulations != 0 {
 			t.Errorf("%s: %+v, size %v", settings, c, r.ESS)
 		}
 	}
 	r := run(t, d, smallComposite+"method=composite-unadjusted")
-	if p := parameterNamed(t, r, "loc.intercept"); p.Posterior.SD > p.StdErr/3 || !warnsThat(r, "far too narrow") {
+	if p := analysistest.ParameterNamed(t, r, "loc.intercept"); p.Posterior.SD > p.StdErr/3 || !warnsThat(r, "far too narrow") {
 		t.Errorf("unadjusted: %+v beside %v, with %q", p.Posterior, p.StdErr, r.Warnings)
 	}
 }
 
 func TestCompositeKeepsToAPriorThatExcludesTheMaximum(t *testing.T) {
-	r := run(t, fewStations(t, 6), smallComposite+"method=composite-magnitude fix=cov12=0 prior=shape.intercept=uniform(0.4,0.45)")
-	if s := parameterNamed(t, r, "shape.intercept").Posterior; s.Lower < 0.4 || s.Upper > 0.45 || len(r.Chains.Quantities) != 5 {
+	r := run(t, analysistest.FewStations(t, 6), smallComposite+"method=composite-magnitude fix=cov12=0 prior=shape.intercept=uniform(0.4,0.45)")
+	if s := analysistest.ParameterNamed(t, r, "shape.intercept").Posterior; s.Lower < 0.4 || s.Upper > 0.45 || len(r.Chains.Quantities) != 5 {
 		t.Errorf("%+v, with %d quantities", s, len(r.Chains.Quantities))
 	}
 }
 
 func TestCompositeRefusesTooFewYears(t *testing.T) {
-	d := fewStations(t, 12)
+	d := analysistest.FewStations(t, 12)
 	settings := fmt.Sprintf("%smethod=composite-curvature exclude-years=%d-%d", smallComposite, d.Years[7], d.Years[len(d.Years)-1])
-	if _, err := Run(t.Context(), d, specOf(t, settings), Options{}); err == nil || !strings.Contains(err.Error(), "too few for 6 free parameters") {
+	if _, err := Run(t.Context(), d, analysistest.SpecOf(t, settings), Options{}); err == nil || !strings.Contains(err.Error(), "too few for 6 free parameters") {
 		t.Error(err)
 	}
 }
 
 func TestCompositeRunsResumeAndCancel(t *testing.T) {
-	d := fewStations(t, 6)
-	for _, sampler := range []string{MCMCSampler, AdaptiveGibbs} {
-		spec := specOf(t, "ess=100 fix=cov12=0 "+smallComposite+"method=composite-curvature sampler="+sampler)
+	d := analysistest.FewStations(t, 6)
+	for _, sampler := range []string{spec.MCMCSampler, spec.AdaptiveGibbs} {
+		spec := analysistest.SpecOf(t, "ess=100 fix=cov12=0 "+smallComposite+"method=composite-curvature sampler="+sampler)
 		spec.Threads = 1
 		whole, err := Run(t.Context(), d, spec, Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		ledger := newPageLedger(3)
-		if _, err := Run(t.Context(), d, spec, Options{Ledger: ledger}); !errors.Is(err, errSpent) {
+		store := analysistest.NewPageStore(3)
+		if _, err := Run(t.Context(), d, spec, Options{Checkpoints: store}); !errors.Is(err, analysistest.ErrSpent) {
 			t.Fatal(err)
 		}
-		ledger.allowance, spec.Threads = 1000, 3
-		resumed, err := Run(t.Context(), d, spec, Options{Ledger: ledger})
-		if err != nil || !reflect.DeepEqual(whole.Draws, resumed.Draws) || whole.Evaluations != resumed.Evaluations || ledger.recorded != len(ledger.outputs) {
+		store.Allowance, spec.Threads = 1000, 3
+		resumed, err := Run(t.Context(), d, spec, Options{Checkpoints: store})
+		if err != nil || !reflect.DeepEqual(whole.Draws, resumed.Draws) || whole.Evaluations != resumed.Evaluations || store.Recorded != len(store.Outputs) {
 			t.Errorf("%s: the resumed run differs, or recorded a page twice (%v)", sampler, err)
 		}
 		ctx, cancel := context.WithCancel(t.Context())
-		_, err = Run(ctx, d, spec, Options{Progress: func(p Progress) {
-			if p.Fraction > 0.2 && p.Fraction < simulationTo {
+		_, err = Run(ctx, d, spec, Options{Progress: func(p checkpoint.Progress) {
+			if p.Fraction > 0.2 && p.Fraction < checkpoint.SimulationTo {
 				cancel()
 			}
 		}})
 		if cancel(); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: cancelling gave %v", sampler, err)
 		}
-	}
-}
-
-func TestChainsOfManyQuantitiesKeepTheWorstTracesAndFail(t *testing.T) {
-	const stray = 77
-	rng, quantities, values := rand.New(rand.NewPCG(1, 2)), make([]ChainQuantity, 100), make([][][]float64, 6)
-	for c := range values {
-		for range 450 {
-			x := make([]float64, len(quantities))
-			for k := range x {
-				x[k] = rng.NormFloat64()
-			}
-			x[stray] += float64(c)
-			values[c] = append(values[c], x)
-		}
-	}
-	quantities[stray].Name = "stray"
-	c := checker{plan: &plan{}, result: &Result{Chains: describeChains(quantities, values)}}
-	traces := quantities[stray].Traces
-	untraced := slices.DeleteFunc(slices.Clone(quantities), func(q ChainQuantity) bool { return q.Traces != nil })
-	if len(untraced) != 100-tracedQuantities || len(traces) != tracedChains || len(traces[0]) != 150 || traces[1][2] != values[1][6][stray] {
-		t.Errorf("%d quantities lack traces, and the worst has %d", len(untraced), len(traces))
-	}
-	if c.chains(); len(c.plan.warnings) != 1 || !strings.Contains(c.plan.warnings[0], "disagree on parameter stray ") {
-		t.Errorf("%q", c.plan.warnings)
 	}
 }
 
@@ -130,7 +96,7 @@ func TestMethodNamesTellRunsApart(t *testing.T) {
 		"method=composite-curvature sampler=mcmc":           "Composite, curvature",
 		"method=composite-magnitude sampler=gibbs":          "Composite, magnitude (overall Gibbs)",
 	} {
-		if got := specOf(t, settings).MethodName(); got != want {
+		if got := analysistest.SpecOf(t, settings).MethodName(); got != want {
 			t.Errorf("%q is named %q, want %q", settings, got, want)
 		}
 	}

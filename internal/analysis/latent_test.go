@@ -9,13 +9,19 @@ import (
 	"strings"
 	"testing"
 
+	"spate/internal/analysis/analysistest"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/diagnose"
+	"spate/internal/analysis/plan"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 )
 
 const smallLatent = "margins=latent dependence=smith checks=none ess=100 "
 
-var centuryLevel = Quantity{Kind: Level, Period: 100}
+var centuryLevel = result.Quantity{Kind: result.Level, Period: 100}
 
 // transformed returns the data with a function applied to every value.
 func transformed(d *dataset.Dataset, f func(s, t int, y float64) float64) *dataset.Dataset {
@@ -31,24 +37,24 @@ func transformed(d *dataset.Dataset, f func(s, t int, y float64) float64) *datas
 }
 
 func TestLatentRunsResumeOnOtherThreadsAndCancel(t *testing.T) {
-	d, spec := fewStations(t, 6), specOf(t, smallLatent+"threads=1")
+	d, spec := analysistest.FewStations(t, 6), analysistest.SpecOf(t, smallLatent+"threads=1")
 	whole, err := Run(t.Context(), d, spec, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	ledger := newPageLedger(5)
-	if _, err := Run(t.Context(), d, spec, Options{Ledger: ledger}); !errors.Is(err, errSpent) {
+	store := analysistest.NewPageStore(5)
+	if _, err := Run(t.Context(), d, spec, Options{Checkpoints: store}); !errors.Is(err, analysistest.ErrSpent) {
 		t.Fatal(err)
 	}
-	ledger.allowance, spec.Threads = 1000, 3
-	resumed, err := Run(t.Context(), d, spec, Options{Ledger: ledger})
-	if err != nil || !reflect.DeepEqual(whole.Draws, resumed.Draws) || !reflect.DeepEqual(whole.Latent, resumed.Latent) || ledger.recorded != len(ledger.outputs) {
+	store.Allowance, spec.Threads = 1000, 3
+	resumed, err := Run(t.Context(), d, spec, Options{Checkpoints: store})
+	if err != nil || !reflect.DeepEqual(whole.Draws, resumed.Draws) || !reflect.DeepEqual(whole.Latent, resumed.Latent) || store.Recorded != len(store.Outputs) {
 		t.Errorf("the resumed run differs, or recorded a page twice (%v)", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	_, err = Run(ctx, d, spec, Options{Progress: func(p Progress) {
-		if p.Fraction > 0.3 && p.Fraction < simulationTo {
+	_, err = Run(ctx, d, spec, Options{Progress: func(p checkpoint.Progress) {
+		if p.Fraction > 0.3 && p.Fraction < checkpoint.SimulationTo {
 			cancel()
 		}
 	}})
@@ -58,7 +64,7 @@ func TestLatentRunsResumeOnOtherThreadsAndCancel(t *testing.T) {
 }
 
 func TestLatentLevelsFollowUnitsMinimaAndGaps(t *testing.T) {
-	d := fewStations(t, 6)
+	d := analysistest.FewStations(t, 6)
 	base := run(t, d, smallLatent)
 	minima := transformed(d, func(_, _ int, y float64) float64 { return -y })
 	minima.Minima = true
@@ -87,7 +93,7 @@ func TestLatentLevelsFollowUnitsMinimaAndGaps(t *testing.T) {
 
 func TestLatentMarginsFindAStationOffTheSurface(t *testing.T) {
 	const odd, shift = 2, 15.0
-	d, q := fewStations(t, 10), Quantity{Kind: Location}
+	d, q := analysistest.FewStations(t, 10), result.Quantity{Kind: result.Location}
 	moved := transformed(d, func(s, _ int, y float64) float64 {
 		if s == odd {
 			return y + shift
@@ -102,12 +108,12 @@ func TestLatentMarginsFindAStationOffTheSurface(t *testing.T) {
 
 // Pooling moves single stations, but must not move the network as a whole from its own records.
 func TestLatentLevelsKeepTheMeanOfTheSwissStations(t *testing.T) {
-	d := network(t, "swiss-rain")
+	d := analysistest.Network(t, "swiss-rain")
 	d.Stations, d.Values = d.Stations[:30], d.Values[:30]
 	pooled, own := run(t, d, smallLatent+"pairs=6"), run(t, d, "margins=at-site method=pairwise dependence=smith checks=none")
 	var ratio float64
 	for s := range d.Stations {
-		q := Quantity{Kind: Level, Period: 20}
+		q := result.Quantity{Kind: result.Level, Period: 20}
 		ratio += pooled.AtStation(s, q).Median / own.AtStation(s, q).Median / float64(len(d.Stations))
 	}
 	if math.Abs(ratio-1) > 0.05 {
@@ -116,30 +122,30 @@ func TestLatentLevelsKeepTheMeanOfTheSwissStations(t *testing.T) {
 }
 
 func TestLatentChainsThatStopShortSaySo(t *testing.T) {
-	r := run(t, fewStations(t, 6), smallLatent)
-	if r.ESS < 100 || slices.ContainsFunc(r.Chains.Quantities, ChainQuantity.Disagrees) {
+	r := run(t, analysistest.FewStations(t, 6), smallLatent)
+	if r.ESS < 100 || slices.ContainsFunc(r.Chains.Quantities, result.ChainQuantity.Disagrees) {
 		t.Fatalf("a small run has not converged: %q", r.Warnings)
 	}
 	level := &r.Chains.Quantities[len(r.Chains.Quantities)-1]
 	level.RHat = 1.2
-	c := checker{plan: &plan{spec: r.Spec}, result: r}
-	if c.chains(); len(c.plan.warnings) != 1 || !strings.Contains(c.plan.warnings[0], level.Name) {
-		t.Errorf("chains that disagree on the %s give the warnings %q", level.Name, c.plan.warnings)
+	c := plan.Fitted{Plan: &plan.Plan{Spec: r.Spec}, Result: r}
+	if diagnose.CheckChains(&c); len(c.Plan.Warnings) != 1 || !strings.Contains(c.Plan.Warnings[0], level.Name) {
+		t.Errorf("chains that disagree on the %s give the warnings %q", level.Name, c.Plan.Warnings)
 	}
 }
 
 func TestLatentRefusalsNameTheirRemedy(t *testing.T) {
-	six := fewStations(t, 6)
+	six := analysistest.FewStations(t, 6)
 	for _, c := range []struct {
 		data           *dataset.Dataset
 		settings, want string
 	}{
-		{six, "margins=latent method=abc-cs", CompositeCurvature},
-		{six, "margins=latent sampler=gibbs", AdaptiveGibbs},
+		{six, "margins=latent method=abc-cs", spec.CompositeCurvature},
+		{six, "margins=latent sampler=gibbs", spec.AdaptiveGibbs},
 		{six, "latent-shape=yes", "only latent margins"},
 		{six, "dependence=independent", "Choose latent margins"},
 		{six, "margins=latent fix=loc.sill=0", "above 0"},
-		{fewStations(t, 4), "margins=latent", "at least 5"},
+		{analysistest.FewStations(t, 4), "margins=latent", "at least 5"},
 		{transformed(six, func(s, t int, y float64) float64 {
 			if s == 0 && t > 2 {
 				return math.NaN()
@@ -147,7 +153,7 @@ func TestLatentRefusalsNameTheirRemedy(t *testing.T) {
 			return y
 		}), "margins=latent", "exclude-stations: " + six.Stations[0].ID},
 	} {
-		spec, err := ParseSpec(valuesOf(c.settings))
+		spec, err := spec.Parse(analysistest.ValuesOf(c.settings))
 		if err == nil {
 			_, err = Run(t.Context(), c.data, spec, Options{})
 		}
@@ -158,7 +164,7 @@ func TestLatentRefusalsNameTheirRemedy(t *testing.T) {
 }
 
 func BenchmarkLatentSwiss(b *testing.B) {
-	d := network(b, "swiss-rain")
+	d := analysistest.Network(b, "swiss-rain")
 	for b.Loop() {
 		r := run(b, d, "margins=latent checks=none")
 		b.ReportMetric(r.ESS, "effective-draws")
@@ -166,15 +172,15 @@ func BenchmarkLatentSwiss(b *testing.B) {
 }
 
 func TestParametersSayOnWhichScaleTheyAre(t *testing.T) {
-	r := run(t, fewStations(t, 6), smallLatent+"loc=1 scale=x fix=scale.coupling=0")
+	r := run(t, analysistest.FewStations(t, 6), smallLatent+"loc=1 scale=x fix=scale.coupling=0")
 	for name, want := range map[string]string{
 		"loc.intercept": "Intercept of the location", "scale.x": "Slope of the log scale in x", "shape.intercept": "GEV shape, the same at every station",
 	} {
-		if got := parameterNamed(t, r, name).Meaning; got != want {
+		if got := analysistest.ParameterNamed(t, r, name).Meaning; got != want {
 			t.Errorf("%s means %q, want %q", name, got, want)
 		}
 	}
-	if p := parameterNamed(t, r, couplingName); !p.Fixed || slices.ContainsFunc(r.Latent.Fields[Scale].Coupling, func(c float64) bool { return c != 0 }) {
+	if p := analysistest.ParameterNamed(t, r, "scale.coupling"); !p.Fixed || slices.ContainsFunc(r.Latent.Fields[result.Scale].Coupling, func(c float64) bool { return c != 0 }) {
 		t.Errorf("a coupling fixed at 0 has moved: %+v", p)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"spate/internal/analysis/analysistest"
 	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/extremes/maxstable"
@@ -18,19 +19,19 @@ var extraSettings = flag.String("settings", "", `further settings for the refere
 
 // The fits were computed by the R package evd, and are good to about three decimals.
 func TestGEVFitsMatchEvd(t *testing.T) {
-	for _, row := range records(t, sharedtest.Path(t, "reference/gev-fits.csv")) {
+	for _, row := range analysistest.Records(t, sharedtest.Path(t, "reference/gev-fits.csv")) {
 		if row[0] == "maiquetia" {
 			continue
 		}
-		d := network(t, row[0])
+		d := analysistest.Network(t, row[0])
 		_, values := d.Record(slices.IndexFunc(d.Stations, func(s dataset.Station) bool { return s.ID == row[1] }))
 		fit, logLik, err := gev.Fit(values)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if math.Abs(fit.Loc-number(t, row[2])) > 1e-3*fit.Scale || math.Abs(fit.Scale-number(t, row[3])) > 1e-3*fit.Scale ||
-			math.Abs(fit.Shape-number(t, row[4])) > 1e-3 || math.Abs(logLik-number(t, row[5])) > 1e-4 ||
-			math.Abs(fit.ReturnLevel(100)/number(t, row[6])-1) > 1e-3 {
+		if math.Abs(fit.Loc-analysistest.Number(t, row[2])) > 1e-3*fit.Scale || math.Abs(fit.Scale-analysistest.Number(t, row[3])) > 1e-3*fit.Scale ||
+			math.Abs(fit.Shape-analysistest.Number(t, row[4])) > 1e-3 || math.Abs(logLik-analysistest.Number(t, row[5])) > 1e-4 ||
+			math.Abs(fit.ReturnLevel(100)/analysistest.Number(t, row[6])-1) > 1e-3 {
 			t.Errorf("%v with log-likelihood %v, want %v", fit, logLik, row)
 		}
 	}
@@ -38,12 +39,12 @@ func TestGEVFitsMatchEvd(t *testing.T) {
 
 // The values were computed by the R package SpatialExtremes 2.1-0.
 func TestPairwiseLogLikMatchesSpatialExtremes(t *testing.T) {
-	for _, row := range records(t, sharedtest.Path(t, "reference/pairwise-loglik.csv")) {
+	for _, row := range analysistest.Records(t, sharedtest.Path(t, "reference/pairwise-loglik.csv")) {
 		family, correlation, _ := strings.Cut(row[1], " ")
 		if _, ok := maxstable.FamilyNamed(family); !ok {
 			continue
 		}
-		d := network(t, row[0])
+		d := analysistest.Network(t, row[0])
 		d.Geographic = false // The reference takes longitude and latitude as plain x and y.
 		settings := fmt.Sprintf("method=pairwise dependence=%s correlation=%s fix=shape.intercept=%s", family, correlation, row[5])
 		for fix := range strings.FieldsSeq(row[2]) {
@@ -54,7 +55,7 @@ func TestPairwiseLogLikMatchesSpatialExtremes(t *testing.T) {
 				settings += fmt.Sprintf(" fix=%s.%s=%s", name, []string{"intercept", "x", "y"}[j], value)
 			}
 		}
-		difference := run(t, d, settings).PairwiseLogLik - number(t, row[6])
+		difference := run(t, d, settings).PairwiseLogLik - analysistest.Number(t, row[6])
 		t.Logf("%s, %s: off by %.1e", row[0], row[1], difference)
 		if !(math.Abs(difference) < 1e-3) {
 			t.Errorf("%v: off by %v", row, difference)
@@ -73,13 +74,13 @@ func TestSwissMaximaInKilometresAndMetres(t *testing.T) {
 		{"schlather", "range", -1121730.347, 2254266, 31.493, 13.6, 1},
 	} {
 		for _, unit := range []float64{1, 1000} {
-			d := network(t, "swiss-rain")
+			d := analysistest.Network(t, "swiss-rain")
 			for s := range d.Stations {
 				d.Stations[s].X *= unit
 				d.Stations[s].Y *= unit
 			}
 			r := run(t, d, "method=pairwise dependence="+c.family)
-			p, size := parameterNamed(t, r, c.parameter), math.Pow(unit, c.power)
+			p, size := analysistest.ParameterNamed(t, r, c.parameter), math.Pow(unit, c.power)
 			t.Logf("%s, unit %v: %.4f", c.family, unit, r.PairwiseLogLik)
 			if math.Abs(r.PairwiseLogLik-c.logLik) > 0.01 || math.Abs(r.CLIC-c.clic) > 2 ||
 				math.Abs(p.Estimate/size/c.estimate-1) > 1e-3 || math.Abs(p.StdErr/size/c.stdErr-1) > 0.01 {
@@ -91,7 +92,7 @@ func TestSwissMaximaInKilometresAndMetres(t *testing.T) {
 
 // The posteriors come from a separate implementation, and the tolerances are those stated with them.
 func TestPosteriorsMatchTheReference(t *testing.T) {
-	rows := records(t, sharedtest.Path(t, "reference/posteriors.csv"))
+	rows := analysistest.Records(t, sharedtest.Path(t, "reference/posteriors.csv"))
 	for len(rows) > 0 {
 		n := slices.IndexFunc(rows, func(row []string) bool { return !slices.Equal(row[:3], rows[0][:3]) })
 		if n < 0 {
@@ -100,7 +101,7 @@ func TestPosteriorsMatchTheReference(t *testing.T) {
 		group := rows[:n]
 		rows = rows[n:]
 		t.Run(strings.Join(group[0][:3], ","), func(t *testing.T) {
-			r := run(t, network(t, group[0][0]), fmt.Sprintf("dependence=%s method=%s %s", group[0][1], group[0][2], *extraSettings))
+			r := run(t, analysistest.Network(t, group[0][0]), fmt.Sprintf("dependence=%s method=%s %s", group[0][1], group[0][2], *extraSettings))
 			if r.ESS < 1000 {
 				t.Errorf("effective sample size %v", r.ESS)
 			}
@@ -110,8 +111,8 @@ func TestPosteriorsMatchTheReference(t *testing.T) {
 				if row[3] == "range" || row[3] == "smooth" {
 					scale, factor = math.Log, 1.5
 				}
-				got, width := parameterNamed(t, r, row[3]).Posterior, scale(number(t, row[6]))-scale(number(t, row[4]))
-				shift, ratio := math.Abs(scale(got.Median)-scale(number(t, row[5])))/width, (scale(got.Upper)-scale(got.Lower))/width
+				got, width := analysistest.ParameterNamed(t, r, row[3]).Posterior, scale(analysistest.Number(t, row[6]))-scale(analysistest.Number(t, row[4]))
+				shift, ratio := math.Abs(scale(got.Median)-scale(analysistest.Number(t, row[5])))/width, (scale(got.Upper)-scale(got.Lower))/width
 				worstShift, worstRatio = max(worstShift, shift), max(worstRatio, ratio, 1/ratio)
 				if !(shift <= 0.12 && ratio <= factor && ratio >= 1/factor) {
 					t.Errorf("%s: %.4g, %.4g, %.4g; want %v", row[3], got.Lower, got.Median, got.Upper, row[4:])
@@ -123,7 +124,7 @@ func TestPosteriorsMatchTheReference(t *testing.T) {
 }
 
 func TestRiverFlowsWithLogLinksAndNoCompleteYear(t *testing.T) {
-	r := run(t, network(t, "canada-atlantic-flow"), "loc=log(area_km2) scale=log(area_km2) loc-link=log scale-link=log")
+	r := run(t, analysistest.Network(t, "canada-atlantic-flow"), "loc=log(area_km2) scale=log(area_km2) loc-link=log scale-link=log")
 	if r.ESS < 1000 {
 		t.Errorf("effective sample size %v", r.ESS)
 	}

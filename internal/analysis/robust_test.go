@@ -10,6 +10,10 @@ import (
 	"strings"
 	"testing"
 
+	"spate/internal/analysis/analysistest"
+	"spate/internal/analysis/plan"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/fault"
@@ -43,10 +47,10 @@ func spoilt(d *dataset.Dataset, factor float64, seed uint64) *dataset.Dataset {
 }
 
 // levelShift returns the median over stations of the relative change in the 100-year level.
-func levelShift(from, to *Result) float64 {
+func levelShift(from, to *result.Result) float64 {
 	var shifts []float64
 	for s := range from.Data.Stations {
-		q := Quantity{Level, 100}
+		q := result.Quantity{Kind: result.Level, Period: 100}
 		shifts = append(shifts, math.Abs(to.AtStation(s, q).Median/from.AtStation(s, q).Median-1))
 	}
 	slices.Sort(shifts)
@@ -56,10 +60,10 @@ func levelShift(from, to *Result) float64 {
 const quickRobust = "dependence=smith ess=200 checks=none method=abc-robust"
 
 func TestBadReadingsBarelyMoveRobustABC(t *testing.T) {
-	d := simulatedSample(t)
+	d := analysistest.SimulatedSample(t)
 	const plain = "dependence=smith simulations=4000 checks=none"
 	limit := levelShift(run(t, d, plain), run(t, spoilt(d, 10, 1), plain)) / 3
-	for _, summary := range []string{HuberSummary, TsallisSummary} {
+	for _, summary := range []string{spec.HuberSummary, spec.TsallisSummary} {
 		settings := quickRobust + " summary=" + summary
 		clean := run(t, d, settings)
 		for _, factor := range []float64{10, 0} {
@@ -80,37 +84,37 @@ func TestBadReadingsBarelyMoveRobustABC(t *testing.T) {
 
 func TestRobustABCNamesWhatItDiscountsAndLeavesTheDataAlone(t *testing.T) {
 	for _, sign := range []float64{1, -1} {
-		d := withValues(simulatedSample(t), func(_, _ int, y float64) float64 { return sign * y })
+		d := withValues(analysistest.SimulatedSample(t), func(_, _ int, y float64) float64 { return sign * y })
 		d.Minima, d.Values[3][7] = sign < 0, sign*9999
-		p, err := newPlan(d, specOf(t, quickRobust))
+		p, err := plan.New(d, analysistest.SpecOf(t, quickRobust))
 		if err != nil {
 			t.Fatal(err)
 		}
 		want := fmt.Sprintf(": station %s in %d (%g", d.Stations[3].ID, d.Years[7], sign*9999)
-		if len(p.warnings) != 1 || !strings.Contains(p.warnings[0], want) {
-			t.Errorf("the warnings %q do not lead with %q", p.warnings, want)
+		if len(p.Warnings) != 1 || !strings.Contains(p.Warnings[0], want) {
+			t.Errorf("the warnings %q do not lead with %q", p.Warnings, want)
 		}
-		if !math.IsNaN(p.data.Values[3][7]) || d.Values[3][7] != sign*9999 {
+		if !math.IsNaN(p.Data.Values[3][7]) || d.Values[3][7] != sign*9999 {
 			t.Error("the reading should be a gap in the run's data, and only there")
 		}
 	}
 }
 
 func TestRobustABCWarnsWhereTheTailHidesBadReadings(t *testing.T) {
-	heavy := withValues(simulatedSample(t), func(_, _ int, y float64) float64 {
+	heavy := withValues(analysistest.SimulatedSample(t), func(_, _ int, y float64) float64 {
 		return gev.Dist{Loc: 30, Scale: 12, Shape: 0.4}.FromGumbel(gev.Dist{Loc: 50, Scale: 14, Shape: 0.1}.ToGumbel(y))
 	})
-	p, err := newPlan(spoilt(heavy, 10, 1), specOf(t, quickRobust))
+	p, err := plan.New(spoilt(heavy, 10, 1), analysistest.SpecOf(t, quickRobust))
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !strings.Contains(strings.Join(p.warnings, " "), "little protection") {
-		t.Errorf("the warnings are %q", p.warnings)
+	if !strings.Contains(strings.Join(p.Warnings, " "), "little protection") {
+		t.Errorf("the warnings are %q", p.Warnings)
 	}
 }
 
 func TestRobustABCRefusesWhatItCannotMakeRobust(t *testing.T) {
-	d := simulatedSample(t)
+	d := analysistest.SimulatedSample(t)
 	wrongUnit := withValues(d, func(s, _ int, y float64) float64 {
 		if s == 2 {
 			return 10 * y
@@ -118,8 +122,8 @@ func TestRobustABCRefusesWhatItCannotMakeRobust(t *testing.T) {
 		return y
 	})
 	for field, err := range map[string]error{
-		"margins":          Validate(d, specOf(t, quickRobust+" margins=at-site")),
-		"exclude-stations": Validate(wrongUnit, specOf(t, quickRobust)),
+		"margins":          Validate(d, analysistest.SpecOf(t, quickRobust+" margins=at-site")),
+		"exclude-stations": Validate(wrongUnit, analysistest.SpecOf(t, quickRobust)),
 	} {
 		if input, ok := fault.AsInput(err); !ok || input.Field != field {
 			t.Errorf("got %v, not a refusal of %s", err, field)
@@ -128,10 +132,10 @@ func TestRobustABCRefusesWhatItCannotMakeRobust(t *testing.T) {
 }
 
 func TestAWorkerRebuildsTheRobustSummaries(t *testing.T) {
-	d := spoilt(simulatedSample(t), 10, 2)
+	d := spoilt(analysistest.SimulatedSample(t), 10, 2)
 	const settings = "dependence=schlather method=abc-robust simulations=3000 checks=none loc=1+x+year scale-link=log fix=shape.intercept=0.1"
-	spec := specOf(t, settings)
-	shared, err := Run(t.Context(), d, spec, Options{Ledger: newMemoryLedger(t, d, spec)})
+	spec := analysistest.SpecOf(t, settings)
+	shared, err := Run(t.Context(), d, spec, Options{Checkpoints: newMemoryStore(t, d, spec)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -144,17 +148,17 @@ func TestRobustStudy(t *testing.T) {
 	if !*robustStudy {
 		t.Skip("needs -robust-study")
 	}
-	d := network(t, "swiss-rain")
+	d := analysistest.Network(t, "swiss-rain")
 	var limit float64
 	for _, method := range []string{"method=abc-cs", "method=abc-robust summary=huber", "method=abc-robust summary=tsallis"} {
 		settings := "dependence=smith ess=400 checks=none " + method
 		clean, bad := run(t, d, settings), run(t, spoilt(d, 10, 1), settings)
 		shift := levelShift(clean, bad)
 		t.Logf("%s: the 100-year level moves by %.1f%%", method, 100*shift)
-		for _, r := range []*Result{clean, bad} {
-			level := r.AtStation(0, Quantity{Level, 100})
+		for _, r := range []*result.Result{clean, bad} {
+			level := r.AtStation(0, result.Quantity{Kind: result.Level, Period: 100})
 			t.Logf("level at %s %.1f (%.1f to %.1f), shape %.3f, cov11 %.0f, %d simulations in %.1f s, %q", d.Stations[0].ID, level.Median, level.Lower, level.Upper,
-				parameterNamed(t, r, "shape.intercept").Posterior.Median, parameterNamed(t, r, "cov11").Posterior.Median, r.Simulations, r.SimulationSeconds, r.Warnings)
+				analysistest.ParameterNamed(t, r, "shape.intercept").Posterior.Median, analysistest.ParameterNamed(t, r, "cov11").Posterior.Median, r.Simulations, r.SimulationSeconds, r.Warnings)
 		}
 		if limit == 0 {
 			limit = shift / 3

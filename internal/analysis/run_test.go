@@ -13,6 +13,12 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/analysistest"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/model"
+	"spate/internal/analysis/plan"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/fault"
@@ -66,30 +72,30 @@ func TestEveryMethodFindsTheSimulatedTruth(t *testing.T) {
 		"margins=at-site":               lessEfficient,
 		"margins=at-site method=abc-ec": lessEfficient,
 	}
-	for _, method := range FieldNamed("method").Choices {
+	for _, method := range spec.FieldNamed("method").Choices {
 		_, covered := cases["method="+method.Value]
 		if !covered {
 			t.Errorf("the method %s has no case", method.Value)
 		}
 	}
 
-	d := fewStations(t, 12)
+	d := analysistest.FewStations(t, 12)
 	stdErrs := jackknifeErrors(t, d, model)
 	for settings, want := range cases {
 		t.Run(settings, func(t *testing.T) {
 			r := run(t, d, model+" "+settings)
 			var ratios []float64
-			for _, row := range records(t, "../../sampledata/simulated-smith/truth.csv") {
+			for _, row := range analysistest.Records(t, "../../sampledata/simulated-smith/truth.csv") {
 				name := row[0]
 				if len(r.Sites) > 0 && strings.Contains(name, ".") {
 					continue
 				}
-				p := parameterNamed(t, r, name).Posterior
+				p := analysistest.ParameterNamed(t, r, name).Posterior
 				allowed := 3 * p.SD
 				if settings == unadjusted {
 					allowed = 3 * stdErrs[name]
 				}
-				if !(math.Abs(p.Mean-number(t, row[1])) <= allowed) {
+				if !(math.Abs(p.Mean-analysistest.Number(t, row[1])) <= allowed) {
 					t.Errorf("%s: %+v, truth %s", name, p, row[1])
 				}
 				ratio := p.SD / stdErrs[name]
@@ -108,22 +114,22 @@ func TestEveryMethodFindsTheSimulatedTruth(t *testing.T) {
 }
 
 func TestWholeSampleGivesTheTrueParametersAndLevels(t *testing.T) {
-	d := simulatedSample(t)
+	d := analysistest.SimulatedSample(t)
 	for _, settings := range []string{"method=pairwise", "method=abc-cs", "method=abc-ec", "margins=at-site", "margins=at-site method=abc-ec"} {
 		t.Run(settings, func(t *testing.T) {
 			r := run(t, d, "ess=400 dependence=smith "+settings)
-			for _, row := range records(t, "../../sampledata/simulated-smith/truth.csv") {
+			for _, row := range analysistest.Records(t, "../../sampledata/simulated-smith/truth.csv") {
 				if len(r.Sites) > 0 && strings.Contains(row[0], ".") {
 					continue
 				}
-				if p := parameterNamed(t, r, row[0]).Posterior; math.Abs(p.Mean-number(t, row[1])) > 3*p.SD {
+				if p := analysistest.ParameterNamed(t, r, row[0]).Posterior; math.Abs(p.Mean-analysistest.Number(t, row[1])) > 3*p.SD {
 					t.Errorf("%s: %+v, truth %s", row[0], p, row[1])
 				}
 			}
 			for s, at := range d.Stations {
 				truth := gev.Dist{Loc: 50 + 0.1*at.X - 0.08*at.Y, Scale: 12 + 0.03*at.X - 0.02*at.Y, Shape: 0.1}.ReturnLevel(100)
 				// The stations' errors move together, so one data set cannot show coverage: cmd/calibrate does.
-				if level := r.AtStation(s, Quantity{Kind: Level, Period: 100}); math.Abs(level.Mean-truth) > 3*level.SD {
+				if level := r.AtStation(s, result.Quantity{Kind: result.Level, Period: 100}); math.Abs(level.Mean-truth) > 3*level.SD {
 					t.Errorf("100-year level at %s: %+v, truth %v", at.ID, level, truth)
 				}
 			}
@@ -133,32 +139,32 @@ func TestWholeSampleGivesTheTrueParametersAndLevels(t *testing.T) {
 
 // With two stations the pairwise likelihood is the full one, so a plain chain gives the exact posterior.
 func TestTwoStationsAgreeWithMCMC(t *testing.T) {
-	d := network(t, "swiss-rain").OfStations([]int{0, 8})
+	d := analysistest.Network(t, "swiss-rain").OfStations([]int{0, 8})
 	for _, margins := range []string{"", "fix=loc.intercept=24 fix=scale.intercept=8.5 fix=shape.intercept=0.15"} {
 		settings := "dependence=schlather loc=1 scale=1 fix=smooth=1 ess=4000 " + margins
 		r := run(t, d, settings)
-		p, err := newPlan(d, specOf(t, settings+" threads=1"))
+		p, err := plan.New(d, analysistest.SpecOf(t, settings+" threads=1"))
 		if err != nil {
 			t.Fatal(err)
 		}
-		models, err := p.fitCandidates(t.Context(), p.margins)
+		models, err := p.FitCandidates(t.Context(), p.Margins)
 		if err != nil {
 			t.Fatal(err)
 		}
 		m := models[0]
-		guess, err := abc.NewGaussian(m.fit.X, inverse(m.fit.Curvature))
+		approx, err := abc.NewGaussian(m.Fit.X, model.Inverse(m.Fit.NegHessian))
 		if err != nil {
 			t.Fatal(err)
 		}
 		chain := abc.Metropolis(func(x []float64) float64 {
-			logLik, _, _ := m.likelihood.Yearly(t.Context(), x)
-			return logLik + m.logPrior(x)
-		}, guess, 8000, 2*len(m.fit.X), abc.Stream(1, 0, 0))
+			logLik, _, _ := m.Likelihood.Yearly(t.Context(), x)
+			return logLik + m.LogPrior(x)
+		}, approx, 8000, 2*len(m.Fit.X), abc.Stream(1, 0, 0))
 		exact := make(weighted.Sample, len(chain))
 		for i, x := range chain {
-			exact[i] = weighted.Value{X: math.Log(m.theta(x)[0]), Weight: 1}
+			exact[i] = weighted.Value{X: math.Log(m.Theta(x)[0]), Weight: 1}
 		}
-		want, got := intervalOf(exact), parameterNamed(t, r, "range").Posterior
+		want, got := result.IntervalOf(exact), analysistest.ParameterNamed(t, r, "range").Posterior
 		width := want.Upper - want.Lower
 		t.Logf("range by ABC %.1f, %.1f, %.1f; by MCMC %.1f, %.1f, %.1f", got.Lower, got.Median, got.Upper, math.Exp(want.Lower), math.Exp(want.Median), math.Exp(want.Upper))
 		if ratio := math.Log(got.Upper/got.Lower) / width; math.Abs(math.Log(got.Median)-want.Median) > 0.08*width || ratio < 1/1.2 || ratio > 1.2 {
@@ -168,7 +174,7 @@ func TestTwoStationsAgreeWithMCMC(t *testing.T) {
 }
 
 func TestThreadsDoNotChangeTheResult(t *testing.T) {
-	d := fewStations(t, 10)
+	d := analysistest.FewStations(t, 10)
 	for _, settings := range []string{"dependence=smith", "dependence=schlather method=abc-ec", "margins=at-site"} {
 		one, two := run(t, d, settings+" simulations=4000 threads=1"), run(t, d, settings+" simulations=4000 threads=2")
 		if !reflect.DeepEqual(one.Draws, two.Draws) || !reflect.DeepEqual(one.Parameters, two.Parameters) || !reflect.DeepEqual(one.Sites, two.Sites) {
@@ -184,35 +190,35 @@ func TestThreadsDoNotChangeTheResult(t *testing.T) {
 }
 
 func TestPriorsAndFixedValuesHold(t *testing.T) {
-	r := run(t, simulatedSample(t), "ess=300 fix=cov12=100 fix=loc.x=0.1 prior=cov11=uniform(380,420) prior=shape.intercept=normal(0.1,0.002)")
+	r := run(t, analysistest.SimulatedSample(t), "ess=300 fix=cov12=100 fix=loc.x=0.1 prior=cov11=uniform(380,420) prior=shape.intercept=normal(0.1,0.002)")
 	for _, theta := range r.Draws {
 		if theta[0] < 380 || theta[0] > 420 || theta[1] != 100 || theta[4] != 0.1 {
 			t.Fatalf("draw %v", theta)
 		}
 	}
 	// Both priors are far narrower than the likelihood, so the posterior repeats them.
-	if sd := parameterNamed(t, r, "cov11").Posterior.SD; math.Abs(sd/(40/math.Sqrt(12))-1) > 0.15 {
+	if sd := analysistest.ParameterNamed(t, r, "cov11").Posterior.SD; math.Abs(sd/(40/math.Sqrt(12))-1) > 0.15 {
 		t.Errorf("cov11 has standard deviation %v", sd)
 	}
-	if shape := parameterNamed(t, r, "shape.intercept").Posterior; math.Abs(shape.Mean-0.1) > 0.001 || math.Abs(shape.SD/0.002-1) > 0.15 {
+	if shape := analysistest.ParameterNamed(t, r, "shape.intercept").Posterior; math.Abs(shape.Mean-0.1) > 0.001 || math.Abs(shape.SD/0.002-1) > 0.15 {
 		t.Errorf("shape %+v", shape)
 	}
 }
 
 func TestTrendIsFoundAndTakenOut(t *testing.T) {
-	d := simulatedSample(t)
+	d := analysistest.SimulatedSample(t)
 	for s := range d.Values {
 		for i, year := range d.Years {
 			d.Values[s][i] += 0.5 * float64(year-d.Years[0])
 		}
 	}
 	last := run(t, d, "ess=300 dependence=smith loc=x+y+year")
-	if p := parameterNamed(t, last, "loc.year").Posterior; math.Abs(p.Mean-0.5) > 3*p.SD || p.SD > 0.1 {
+	if p := analysistest.ParameterNamed(t, last, "loc.year").Posterior; math.Abs(p.Mean-0.5) > 3*p.SD || p.SD > 0.1 {
 		t.Errorf("trend %+v, truth 0.5", p)
 	}
 	first := run(t, d, fmt.Sprintf("ess=300 dependence=smith loc=x+y+year year=%d", d.Years[0]))
-	level := Quantity{Kind: Level, Period: 100}
-	rise := parameterNamed(t, last, "loc.year").Posterior.Mean * float64(last.Spec.Year-first.Spec.Year)
+	level := result.Quantity{Kind: result.Level, Period: 100}
+	rise := analysistest.ParameterNamed(t, last, "loc.year").Posterior.Mean * float64(last.Spec.Year-first.Spec.Year)
 	if got := last.AtStation(0, level).Mean - first.AtStation(0, level).Mean; math.Abs(got-rise) > 1e-6 {
 		t.Errorf("the level rose by %v, want %v", got, rise)
 	}
@@ -222,10 +228,10 @@ func TestTrendIsFoundAndTakenOut(t *testing.T) {
 }
 
 func TestMapsAndTablesAgreeWithTheDraws(t *testing.T) {
-	d := simulatedSample(t)
+	d := analysistest.SimulatedSample(t)
 	for _, family := range []string{"smith", "schlather"} {
 		r := run(t, d, "ess=300 loc=x+y+elevation scale-link=log dependence="+family)
-		q := Quantity{Kind: Level, Period: 50}
+		q := result.Quantity{Kind: result.Level, Period: 50}
 		for s, got := range r.Surface(d.Points(), q) {
 			if want := r.AtStation(s, q).Median; math.Abs(got/want-1) > 1e-9 {
 				t.Errorf("%s: the map has %v at station %d, and the table %v", family, got, s, want)
@@ -249,7 +255,7 @@ func firstYears(d *dataset.Dataset, n int) *dataset.Dataset {
 }
 
 func TestBadInputNamesItsCause(t *testing.T) {
-	d := simulatedSample(t)
+	d := analysistest.SimulatedSample(t)
 	twice := dataset.Covariate{Name: "twice"}
 	for _, s := range d.Stations {
 		twice.Values = append(twice.Values, 2*s.X-1000)
@@ -273,23 +279,23 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		"method=magic":                                 "abc-cs",
 		"correlation=powered-exponential fix=smooth=3": "between 0 and 2",
 	} {
-		spec, err := ParseSpec(valuesOf(settings))
+		asked, err := spec.Parse(analysistest.ValuesOf(settings))
 		if err == nil {
-			err = Validate(d, spec)
+			err = Validate(d, asked)
 		}
-		if input, ok := fault.AsInput(err); !ok || !strings.Contains(input.Message, want) || FieldNamed(input.Field).Name == "" {
+		if input, ok := fault.AsInput(err); !ok || !strings.Contains(input.Message, want) || spec.FieldNamed(input.Field).Name == "" {
 			t.Errorf("%s: got %v, want a field and %q", settings, err, want)
 		}
 	}
-	if err := Validate(firstYears(d, 4), specOf(t, "")); err == nil || !strings.Contains(err.Error(), "at least five") {
+	if err := Validate(firstYears(d, 4), analysistest.SpecOf(t, "")); err == nil || !strings.Contains(err.Error(), "at least five") {
 		t.Errorf("four years: %v", err)
 	}
 }
 
 func TestSpecSurvivesItsValues(t *testing.T) {
-	spec := specOf(t, "dependence=smith loc=x loc=year prior=cov11=uniform(0,9) fix=cov12=0 seed=0 periods=1.5,100 year=2050 simulations=5000 threads=1")
-	if again, err := ParseSpec(spec.Values()); err != nil || !reflect.DeepEqual(spec, again) {
-		t.Errorf("%+v became %+v, %v", spec, again, err)
+	s := analysistest.SpecOf(t, "dependence=smith loc=x loc=year prior=cov11=uniform(0,9) fix=cov12=0 seed=0 periods=1.5,100 year=2050 simulations=5000 threads=1")
+	if again, err := spec.Parse(s.Values()); err != nil || !reflect.DeepEqual(s, again) {
+		t.Errorf("%+v became %+v, %v", s, again, err)
 	}
 }
 
@@ -329,8 +335,8 @@ func TestAwkwardDataAndModels(t *testing.T) {
 	} {
 		for _, settings := range []string{"method=pairwise", "dependence=smith", "dependence=schlather prior=nugget=uniform(0,1)", "method=abc-ec", "margins=at-site loc=year"} {
 			t.Run(name+" "+settings, func(t *testing.T) {
-				d := change(simulatedSample(t).OfStations([]int{0, 1, 2, 3, 4, 5, 6, 7}))
-				r, err := Run(t.Context(), d, specOf(t, "simulations=8000 "+settings), Options{})
+				d := change(analysistest.SimulatedSample(t).OfStations([]int{0, 1, 2, 3, 4, 5, 6, 7}))
+				r, err := Run(t.Context(), d, analysistest.SpecOf(t, "simulations=8000 "+settings), Options{})
 				want, refused := refusals[name+" "+settings]
 				if refused {
 					input, ok := fault.AsInput(err)
@@ -342,7 +348,7 @@ func TestAwkwardDataAndModels(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				text := fmt.Sprint(r.Parameters, r.CLIC, r.ESS, r.Warnings, r.AtStation(0, Quantity{Kind: Level, Period: 1000}), r.PairCoefficients(r.Pairs()), r.Weights)
+				text := fmt.Sprint(r.Parameters, r.CLIC, r.ESS, r.Warnings, r.AtStation(0, result.Quantity{Kind: result.Level, Period: 1000}), r.PairCoefficients(r.Pairs()), r.Weights)
 				if strings.Contains(text, "NaN") || strings.Contains(text, "Inf") {
 					t.Errorf("not finite: %.600s", text)
 				}
@@ -354,8 +360,8 @@ func TestAwkwardDataAndModels(t *testing.T) {
 func TestProgressRisesAndCancelStops(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	var last Progress
-	_, err := Run(ctx, simulatedSample(t), specOf(t, "simulations=1000000"), Options{Progress: func(p Progress) {
+	var last checkpoint.Progress
+	_, err := Run(ctx, analysistest.SimulatedSample(t), analysistest.SpecOf(t, "simulations=1000000"), Options{Progress: func(p checkpoint.Progress) {
 		if p.Fraction < last.Fraction || p.Fraction > 1 || p.Stage == "" {
 			t.Errorf("%+v after %+v", p, last)
 		}

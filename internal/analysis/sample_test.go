@@ -4,20 +4,23 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+
+	"spate/internal/analysis/analysistest"
+	"spate/internal/analysis/result"
 )
 
 func TestEverySamplerResumesAndKeepsToItsBound(t *testing.T) {
-	d := simulatedSample(t)
+	d := analysistest.SimulatedSample(t)
 	for _, settings := range []string{"sampler=rejection kernel=uniform", "sampler=smc adjust=ridge", "sampler=lazy-mcmc", "method=synthetic", "method=synthetic sampler=mcmc"} {
 		t.Run(settings, func(t *testing.T) {
-			spec := specOf(t, "dependence=smith margins=at-site checks=none simulations=4000 extend=2000 keep=0.3 "+settings)
-			ledger := newMemoryLedger(t, d, spec)
-			first, err := Run(t.Context(), d, spec, Options{Ledger: ledger})
+			spec := analysistest.SpecOf(t, "dependence=smith margins=at-site checks=none simulations=4000 extend=2000 keep=0.3 "+settings)
+			store := newMemoryStore(t, d, spec)
+			first, err := Run(t.Context(), d, spec, Options{Checkpoints: store})
 			if err != nil {
 				t.Fatal(err)
 			}
-			ledger.allowance, spec.Threads = ledger.performed, 1
-			again, err := Run(t.Context(), d, spec, Options{Ledger: ledger})
+			store.Allowance, spec.Threads = store.Performed, 1
+			again, err := Run(t.Context(), d, spec, Options{Checkpoints: store})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -32,8 +35,8 @@ func TestEverySamplerResumesAndKeepsToItsBound(t *testing.T) {
 }
 
 func TestAnUnadjustedPosteriorInTenDimensionsIsCalledCoarse(t *testing.T) {
-	r := run(t, simulatedSample(t), "dependence=smith adjust=none simulations=8000")
-	if !slices.ContainsFunc(r.Checks.List, func(c Check) bool { return c.Name == CheckTolerance && c.Failed }) {
+	r := run(t, analysistest.SimulatedSample(t), "dependence=smith adjust=none simulations=8000")
+	if !slices.ContainsFunc(r.Checks.List, func(c result.Check) bool { return c.Name == result.CheckTolerance && c.Failed }) {
 		t.Errorf("no warning among %q", r.Warnings)
 	}
 }

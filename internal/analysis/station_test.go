@@ -10,6 +10,11 @@ import (
 	"testing"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/analysistest"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/model"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/fault"
@@ -29,8 +34,8 @@ func maiquetia(t *testing.T) *dataset.Dataset {
 	return d
 }
 
-// gauge returns a record from 1901 on, whose year of index t is value of t and a standard Gumbel variate.
-func gauge(years int, value func(t int, u float64) float64) *dataset.Dataset {
+// oneGauge returns a record from 1901 on, whose year of index t is value of t and a standard Gumbel variate.
+func oneGauge(years int, value func(t int, u float64) float64) *dataset.Dataset {
 	d, rng := &dataset.Dataset{Stations: []dataset.Station{{ID: "G"}}, Values: make([][]float64, 1)}, abc.Stream(1, 0, 0)
 	for t := range years {
 		d.Years, d.Values[0] = append(d.Years, 1901+t), append(d.Values[0], value(t, -math.Log(rng.ExpFloat64())))
@@ -40,19 +45,19 @@ func gauge(years int, value func(t int, u float64) float64) *dataset.Dataset {
 
 func rain(_ int, u float64) float64 { return gev.Dist{Loc: 50, Scale: 12, Shape: 0.1}.FromGumbel(u) }
 
-func fitNamed(r *Result, name string) FrequencyFit {
-	return r.Frequency.Fits[slices.IndexFunc(r.Frequency.Fits, func(f FrequencyFit) bool { return f.Name == name })]
+func fitNamed(r *result.Result, name string) result.FrequencyFit {
+	return r.Frequency.Fits[slices.IndexFunc(r.Frequency.Fits, func(f result.FrequencyFit) bool { return f.Name == name })]
 }
 
 // quadrature returns the posterior of the location, the scale, the shape and the 100-year level
 // under the default priors, summed over evenly spread points of a box that holds it.
 func quadrature(values []float64) (posterior [4]weighted.Sample) {
 	const n = 48
-	size, _ := sizesOf(&dataset.Dataset{Stations: make([]dataset.Station, 1), Years: make([]int, len(values)), Values: [][]float64{values}}, [3]bool{})
+	size, _ := model.SizesOf(&dataset.Dataset{Stations: make([]dataset.Station, 1), Years: make([]int, len(values)), Values: [][]float64{values}}, [3]bool{})
 	for i := range n * n * n {
 		at := func(step float64) float64 { return math.Mod(float64(i)*step, 1) }
 		d := gev.Dist{Loc: 28 + 42*at(0.8191725134), Scale: 8 + 42*at(0.6710436067), Shape: -0.5 + 1.6*at(0.5497004779)}
-		loc, scale, shape := (d.Loc-size[0].centre)/size[0].width, d.Scale/size[1].width, d.Shape/0.3
+		loc, scale, shape := (d.Loc-size[0].Centre)/size[0].Width, d.Scale/size[1].Width, d.Shape/0.3
 		density := 185 - (loc*loc+scale*scale+shape*shape)/2 // The constant keeps the weights near 1.
 		for _, y := range values {
 			density += d.LogProb(y)
@@ -71,10 +76,10 @@ func TestABCOnTheEstimatesMatchesTheExactPosteriorAtMaiquetia(t *testing.T) {
 		r := run(t, d, "periods=100 ess=3000 simulations=50000 "+settings)
 		truth := quadrature(r.Data.Values[0])
 		// The limits, in widths of the 95% interval, are for the median and then for the ends.
-		for name, limits := range map[string][2]float64{ExactPosterior: {0.02, 0.06}, ABCLikelihoodFit: {0.05, 0.12}} {
+		for name, limits := range map[string][2]float64{spec.ExactPosterior: {0.02, 0.06}, result.ABCLikelihoodFit: {0.05, 0.12}} {
 			fit := fitNamed(r, name)
 			for k, got := range slices.Concat(fit.Parameters, fit.Levels) {
-				want := intervalOf(truth[k])
+				want := result.IntervalOf(truth[k])
 				t.Logf("%q %s %d: %.4g, by quadrature %.4g", settings, name, k, got, want)
 				width := want.Upper - want.Lower
 				if math.Abs(got.Median-want.Median) > limits[0]*width || max(math.Abs(got.Lower-want.Lower), math.Abs(got.Upper-want.Upper)) > limits[1]*width {
@@ -87,55 +92,55 @@ func TestABCOnTheEstimatesMatchesTheExactPosteriorAtMaiquetia(t *testing.T) {
 
 func TestOneStationAgreesWithTheReferenceFit(t *testing.T) {
 	r := run(t, maiquetia(t), brief)
-	fit := fitNamed(r, LikelihoodFit)
-	all := records(t, sharedtest.Path(t, "reference/gev-fits.csv"))
+	fit := fitNamed(r, result.LikelihoodFit)
+	all := analysistest.Records(t, sharedtest.Path(t, "reference/gev-fits.csv"))
 	row := all[slices.IndexFunc(all, func(row []string) bool { return row[0] == "maiquetia" })]
 	for k, got := range append(fit.Parameters, fit.Levels[1]) {
-		if want := number(t, row[[]int{2, 3, 4, 6}[k]]); math.Abs(got.Median/want-1) > 2e-3 {
+		if want := analysistest.Number(t, row[[]int{2, 3, 4, 6}[k]]); math.Abs(got.Median/want-1) > 2e-3 {
 			t.Errorf("quantity %d is %g, want %g", k, got.Median, want)
 		}
 	}
 	if f := r.Frequency.Influence; f.Year != 1999 || f.Without.Median >= f.With.Median {
 		t.Errorf("the rarest value: %+v", f)
 	}
-	if s := r.Spec; s.Method != ExactPosterior || s.Dependence != NoDependence {
+	if s := r.Spec; s.Method != spec.ExactPosterior || s.Dependence != spec.NoDependence {
 		t.Errorf("the result claims %s and %s", s.Method, s.Dependence)
 	}
 }
 
 func TestMinimaOfOneStationMirrorMaxima(t *testing.T) {
-	high, low := gauge(40, rain), gauge(40, func(t int, u float64) float64 { return 300 - rain(t, u) })
+	high, low := oneGauge(40, rain), oneGauge(40, func(t int, u float64) float64 { return 300 - rain(t, u) })
 	low.Minima = true
 	a, b := run(t, high, brief), run(t, low, brief)
-	for name, limit := range map[string]float64{LikelihoodFit: 1e-2, LMomentsFit: 1e-6, GumbelFit: 1e-6, ExactPosterior: 0.2} {
+	for name, limit := range map[string]float64{result.LikelihoodFit: 1e-2, result.LMomentsFit: 1e-6, result.GumbelFit: 1e-6, spec.ExactPosterior: 0.2} {
 		x, y := fitNamed(a, name).Levels[0], fitNamed(b, name).Levels[0]
 		if limit *= x.Upper - x.Lower; max(math.Abs(300-x.Median-y.Median), math.Abs(300-x.Upper-y.Lower)) > limit {
 			t.Errorf("%s: maxima give %v and minima %v", name, x, y)
 		}
 	}
-	if exact, level := fitNamed(b, ExactPosterior).Levels[0], fitNamed(b, LogPearsonFit).Levels[0].Median; level < exact.Lower || level > exact.Upper {
+	if exact, level := fitNamed(b, spec.ExactPosterior).Levels[0], fitNamed(b, result.LogPearsonFit).Levels[0].Median; level < exact.Lower || level > exact.Upper {
 		t.Errorf("log-Pearson III gives %g, outside %v", level, exact)
 	}
 }
 
 func TestOneStationFindsATrend(t *testing.T) {
-	r := run(t, gauge(60, func(t int, u float64) float64 { return rain(t, u) + float64(t) }), brief+"loc=year")
-	if p := parameterNamed(t, r, "loc.year").Posterior; math.Abs(p.Mean-1) > 3*p.SD || p.SD > 0.2 {
+	r := run(t, oneGauge(60, func(t int, u float64) float64 { return rain(t, u) + float64(t) }), brief+"loc=year")
+	if p := analysistest.ParameterNamed(t, r, "loc.year").Posterior; math.Abs(p.Mean-1) > 3*p.SD || p.SD > 0.2 {
 		t.Errorf("the slope of 1 is %+v", p)
 	}
-	if !fitNamed(r, GumbelFit).Rough || fitNamed(r, ABCLMomentsFit).Levels != nil {
+	if !fitNamed(r, result.GumbelFit).Rough || fitNamed(r, result.ABCLMomentsFit).Levels != nil {
 		t.Error("a method that knows no trend passes for one that does")
 	}
 }
 
 func TestOneStationWarnsOfDoubtfulRecords(t *testing.T) {
 	for want, d := range map[string]*dataset.Dataset{
-		"":             gauge(50, rain),
-		CheckRecord:    gauge(8, rain),
-		CheckReach:     gauge(22, rain),
-		CheckFit:       gauge(50, func(t int, u float64) float64 { return rain(t, u) + float64(t%2*150) }),
-		CheckInfluence: gauge(30, func(t int, u float64) float64 { return rain(t, u) + float64(t/29*900) }),
-		CheckMethods:   gauge(50, func(_ int, u float64) float64 { return gev.Dist{Scale: 1, Shape: -0.4}.FromGumbel(u) }),
+		"":                    oneGauge(50, rain),
+		result.CheckRecord:    oneGauge(8, rain),
+		result.CheckReach:     oneGauge(22, rain),
+		result.CheckFit:       oneGauge(50, func(t int, u float64) float64 { return rain(t, u) + float64(t%2*150) }),
+		result.CheckInfluence: oneGauge(30, func(t int, u float64) float64 { return rain(t, u) + float64(t/29*900) }),
+		result.CheckMethods:   oneGauge(50, func(_ int, u float64) float64 { return gev.Dist{Scale: 1, Shape: -0.4}.FromGumbel(u) }),
 	} {
 		if failed := failedChecks(t, run(t, d, brief)); want == "" && len(failed) > 0 || want != "" && !slices.Contains(failed, want) {
 			t.Errorf("%v failed, want %q", failed, want)
@@ -144,16 +149,16 @@ func TestOneStationWarnsOfDoubtfulRecords(t *testing.T) {
 }
 
 func TestAwkwardRecordsOfOneStationGiveFiniteLevels(t *testing.T) {
-	gaps := gauge(30, rain)
+	gaps := oneGauge(30, rain)
 	gaps.Values[0][0], gaps.Values[0][7] = math.NaN(), math.NaN()
 	for name, c := range map[string]struct {
 		d        *dataset.Dataset
 		settings string
 	}{
-		"five years":  {gauge(5, rain), "periods=1.001,1000000"},
+		"five years":  {oneGauge(5, rain), "periods=1.001,1000000"},
 		"gaps":        {gaps, "scale=year scale-link=log loc-link=log"},
-		"zeros":       {gauge(20, func(t int, u float64) float64 { return max(0, rain(t, u)-55) }), ""},
-		"capped":      {gauge(20, func(t int, u float64) float64 { return min(58, rain(t, u)) }), ""},
+		"zeros":       {oneGauge(20, func(t int, u float64) float64 { return max(0, rain(t, u)-55) }), ""},
+		"capped":      {oneGauge(20, func(t int, u float64) float64 { return min(58, rain(t, u)) }), ""},
 		"Gumbel":      {gaps, "fix=shape.intercept=0 prior=loc.intercept=uniform(40,60)"},
 		"one to find": {gaps, "fix=shape.intercept=0 fix=loc.intercept=50"},
 	} {
@@ -168,7 +173,7 @@ func TestAwkwardRecordsOfOneStationGiveFiniteLevels(t *testing.T) {
 				}
 			}
 		}
-		if absent := fitNamed(r, LogPearsonFit).Levels == nil; absent != (name == "zeros") {
+		if absent := fitNamed(r, result.LogPearsonFit).Levels == nil; absent != (name == "zeros") {
 			t.Errorf("%s: log-Pearson III is absent: %t", name, absent)
 		}
 	}
@@ -181,14 +186,14 @@ func TestOneStationRefusesWhatNeedsANetwork(t *testing.T) {
 		"prior=range=uniform(0,1)": "no parameter", "exclude-years=1901-1928": "five", "exclude-stations=G": "",
 		"fix=loc.intercept=50 fix=scale.intercept=9 fix=shape.intercept=0": "nothing to estimate",
 	} {
-		if problem, ok := fault.AsInput(Validate(gauge(30, rain), specOf(t, settings))); !ok || !strings.Contains(problem.Message, want) {
+		if problem, ok := fault.AsInput(Validate(oneGauge(30, rain), analysistest.SpecOf(t, settings))); !ok || !strings.Contains(problem.Message, want) {
 			t.Errorf("%s: %v, want a refusal with %q", settings, problem, want)
 		}
 	}
 }
 
 func TestANetworkCutToOneStationIsThatStationOnAnyThreads(t *testing.T) {
-	d := network(t, "swiss-rain")
+	d := analysistest.Network(t, "swiss-rain")
 	var others []string
 	for _, s := range d.Stations[1:] {
 		others = append(others, s.ID)
@@ -204,7 +209,7 @@ func TestANetworkCutToOneStationIsThatStationOnAnyThreads(t *testing.T) {
 func TestOneStationStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	_, err := Run(ctx, gauge(30, rain), specOf(t, ""), Options{Progress: func(p Progress) {
+	_, err := Run(ctx, oneGauge(30, rain), analysistest.SpecOf(t, ""), Options{Progress: func(p checkpoint.Progress) {
 		if p.Fraction > 0.2 {
 			cancel()
 		}

@@ -13,6 +13,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/abc"
+	"spate/internal/analysis/analysistest"
+	"spate/internal/analysis/choose"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/extremes/maxstable"
 	"spate/internal/extremes/simulate"
@@ -46,9 +49,9 @@ func knownNetwork(t *testing.T, m maxstable.Model, value func(area, year, gumbel
 
 var longStorms = maxstable.Smith{Cov11: 2500, Cov12: 600, Cov22: 400}
 
-func suggest(t testing.TB, d *dataset.Dataset, settings string) *Ranking {
+func suggest(t testing.TB, d *dataset.Dataset, settings string) *choose.Ranking {
 	t.Helper()
-	r, err := Suggest(t.Context(), d, specOf(t, settings))
+	r, err := choose.Suggest(t.Context(), d, analysistest.SpecOf(t, settings))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -64,12 +67,12 @@ func TestSuggestFindsAPowerLawInArea(t *testing.T) {
 	if s := best.Spec; s.Dependence != "smith" || s.LocLink != "log" || !strings.Contains(s.Loc, "log(area)") || !strings.Contains(s.Scale, "log(area)") {
 		t.Errorf("the best is %+v", s)
 	}
-	best.Spec.Method, best.Spec.Checks = Pairwise, NoChecks
+	best.Spec.Method, best.Spec.Checks = spec.Pairwise, spec.NoChecks
 	r, err := Run(t.Context(), d, best.Spec, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	if len(r.Data.Stations) != 15 || len(r.Data.Years) != 55 || math.Abs(r.CLIC-best.CLIC) > 0.1 || math.Abs(floats.Sum(best.yearly)-r.PairwiseLogLik) > 0.01 {
+	if len(r.Data.Stations) != 15 || len(r.Data.Years) != 55 || math.Abs(r.CLIC-best.CLIC) > 0.1 || math.Abs(floats.Sum(best.Yearly)-r.PairwiseLogLik) > 0.01 {
 		t.Errorf("the run has CLIC %g on %d stations, and the suggestion %g", r.CLIC, len(r.Data.Stations), best.CLIC)
 	}
 }
@@ -90,8 +93,8 @@ func TestSuggestFindsATrendOnlyWhereThereIsOne(t *testing.T) {
 }
 
 func TestSuggestRanksSmithLastOnSwissRain(t *testing.T) {
-	rows := suggest(t, network(t, "swiss-rain"), "").Rows
-	smith := rows[slices.IndexFunc(rows, func(s Suggestion) bool { return s.Spec.Dependence == "smith" })]
+	rows := suggest(t, analysistest.Network(t, "swiss-rain"), "").Rows
+	smith := rows[slices.IndexFunc(rows, func(s choose.Suggestion) bool { return s.Spec.Dependence == "smith" })]
 	beaten := 0
 	for _, s := range rows {
 		if s.Spec.Loc == smith.Spec.Loc && s.Spec.Scale == smith.Spec.Scale && s.Converged && s.CLIC < smith.CLIC {
@@ -116,7 +119,7 @@ func TestChooseFamilyFindsKnownTruths(t *testing.T) {
 		for s := range 8 {
 			copy(d.Values[s][5*s:], slices.Repeat([]float64{math.NaN()}, 6))
 		}
-		c, err := ChooseFamily(t.Context(), d, specOf(t, ""))
+		c, err := choose.Family(t.Context(), d, analysistest.SpecOf(t, ""))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -126,7 +129,7 @@ func TestChooseFamilyFindsKnownTruths(t *testing.T) {
 			t.Errorf("%s has probability %.2f; outside: %v", truth, p, c.Outside)
 		}
 		if truth == "smith" {
-			if again, _ := ChooseFamily(t.Context(), d, specOf(t, "threads=1")); !reflect.DeepEqual(c, again) {
+			if again, _ := choose.Family(t.Context(), d, analysistest.SpecOf(t, "threads=1")); !reflect.DeepEqual(c, again) {
 				t.Errorf("one thread gives %+v, and all give %+v", again, c)
 			}
 		}
@@ -142,23 +145,23 @@ func TestChooseFamilyNoticesDataLikeNoModel(t *testing.T) {
 			slices.Reverse(d.Values[s])
 		}
 	}
-	if c, err := ChooseFamily(t.Context(), d, specOf(t, "")); err != nil || !c.Outside {
+	if c, err := choose.Family(t.Context(), d, analysistest.SpecOf(t, "")); err != nil || !c.Outside {
 		t.Errorf("%+v, %v", c, err)
 	}
 }
 
 func TestChoosingStopsAndRefuses(t *testing.T) {
-	d := simulatedSample(t)
+	d := analysistest.SimulatedSample(t)
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
-	for name, choose := range map[string]func(context.Context, Spec) error{
-		"Suggest":      func(ctx context.Context, s Spec) error { _, err := Suggest(ctx, d, s); return err },
-		"ChooseFamily": func(ctx context.Context, s Spec) error { _, err := ChooseFamily(ctx, d, s); return err },
+	for name, choose := range map[string]func(context.Context, spec.Spec) error{
+		"Suggest":      func(ctx context.Context, s spec.Spec) error { _, err := choose.Suggest(ctx, d, s); return err },
+		"ChooseFamily": func(ctx context.Context, s spec.Spec) error { _, err := choose.Family(ctx, d, s); return err },
 	} {
-		if err := choose(cancelled, specOf(t, "")); !errors.Is(err, context.Canceled) {
+		if err := choose(cancelled, analysistest.SpecOf(t, "")); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s, cancelled: %v", name, err)
 		}
-		if _, ok := fault.AsInput(choose(t.Context(), specOf(t, "exclude-stations=nowhere"))); !ok {
+		if _, ok := fault.AsInput(choose(t.Context(), analysistest.SpecOf(t, "exclude-stations=nowhere"))); !ok {
 			t.Errorf("%s takes an unknown station", name)
 		}
 	}
@@ -166,7 +169,7 @@ func TestChoosingStopsAndRefuses(t *testing.T) {
 
 func BenchmarkChoosing(b *testing.B) {
 	for _, name := range []string{"swiss-rain", "canada-atlantic-flow", "us-heat"} {
-		d := network(b, name)
+		d := analysistest.Network(b, name)
 		b.Run("Suggest/"+name, func(b *testing.B) {
 			for b.Loop() {
 				suggest(b, d, "")
@@ -174,7 +177,7 @@ func BenchmarkChoosing(b *testing.B) {
 		})
 		b.Run("ChooseFamily/"+name, func(b *testing.B) {
 			for b.Loop() {
-				c, err := ChooseFamily(b.Context(), d, specOf(b, ""))
+				c, err := choose.Family(b.Context(), d, analysistest.SpecOf(b, ""))
 				if err != nil {
 					b.Fatal(err)
 				}

@@ -11,10 +11,12 @@ import (
 	"strings"
 	"testing"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/dataset"
 	"spate/internal/question"
 	"spate/internal/report"
+	"spate/internal/report/artifact"
+	"spate/internal/report/bundle"
 	"spate/internal/store"
 	"spate/internal/store/storetest"
 )
@@ -42,16 +44,16 @@ func fixture(t *testing.T, run, name string) []byte {
 	return content
 }
 
-func resultOf(t *testing.T, run string) *analysis.Result {
+func resultOf(t *testing.T, run string) *result.Result {
 	t.Helper()
 	r, err := report.ReadResult(run, fixture(t, run, report.ResultName))
 	must(t, err)
 	return r
 }
 
-func textOf(t *testing.T, exports []report.Export, name string) string {
+func textOf(t *testing.T, exports []artifact.Export, name string) string {
 	t.Helper()
-	i := slices.IndexFunc(exports, func(e report.Export) bool { return e.Name == name })
+	i := slices.IndexFunc(exports, func(e artifact.Export) bool { return e.Name == name })
 	if i < 0 {
 		t.Fatalf("no export %s", name)
 	}
@@ -61,7 +63,7 @@ func textOf(t *testing.T, exports []report.Export, name string) string {
 }
 
 // checkTables compares r's tables with those that the release wrote for the run.
-func checkTables(t *testing.T, run string, r *analysis.Result) {
+func checkTables(t *testing.T, run string, r *result.Result) {
 	t.Helper()
 	exports := report.RunExports(r, report.DefaultView(r))
 	for _, name := range []string{"summary.csv", "return-levels.csv", "checks.csv"} {
@@ -85,7 +87,7 @@ func TestReleasedResultsMakeEveryExport(t *testing.T) {
 		t.Run(run, func(t *testing.T) {
 			r := resultOf(t, run)
 			// The report makes every export and figure on its way.
-			must(t, report.WriteDocument(io.Discard, r, report.Source{Spec: r.Spec}))
+			must(t, bundle.WriteDocument(io.Discard, r, bundle.Source{Spec: r.Spec}))
 			exports := report.RunExports(r, report.DefaultView(r))
 			for _, name := range own {
 				if strings.Count(textOf(t, exports, name), "\n") < 2 {
@@ -120,7 +122,7 @@ func TestReleasedResultsAnswerAQuestion(t *testing.T) {
 
 // The release stored this offer only in the words of a remedy.
 func TestReleasedResultStillOffersLatentMargins(t *testing.T) {
-	if !resultOf(t, "held-out").NeedsLatent() || resultOf(t, "composite").NeedsLatent() {
+	if !resultOf(t, "held-out").MissesStations() || resultOf(t, "composite").MissesStations() {
 		t.Error("latent margins should be offered where the surfaces miss stations, and only there")
 	}
 }

@@ -1,7 +1,10 @@
 // Package dataset turns users' files into a [Dataset], with notes on all that was assumed.
 package dataset
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // Dataset is a network of stations and their annual maxima.
 //
@@ -60,4 +63,15 @@ func (d *Dataset) Record(s int) (years []int, values []float64) {
 		}
 	}
 	return years, values
+}
+
+// UnnamedDistance stands for the unit of projected coordinates that the user has not named.
+const UnnamedDistance = "coordinate units"
+
+// DistanceName names the unit of the distances between the stations.
+func (d *Dataset) DistanceName() string {
+	if d.Geographic {
+		return "km"
+	}
+	return cmp.Or(d.DistanceUnit, UnnamedDistance)
 }

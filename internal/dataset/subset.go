@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/seq"
+	"spate/internal/weighted"
 )
 
 // MinYears is the shortest record that can be fitted.
@@ -82,4 +83,20 @@ func (d *Dataset) Differs(other *Dataset) string {
 		return "other values"
 	}
 	return ""
+}
+
+// EffectiveYears counts the years, allowing for those with few stations telling less.
+func (d *Dataset) EffectiveYears() float64 {
+	counts := make([]float64, len(d.Years))
+	for _, series := range d.Values {
+		for t, y := range series {
+			if !math.IsNaN(y) {
+				counts[t]++
+			}
+		}
+	}
+	for t, n := range counts {
+		counts[t] = n * (n - 1)
+	}
+	return weighted.ESS(counts)
 }

@@ -79,7 +79,7 @@ func TestUnsuitableValuesAreRefused(t *testing.T) {
 	if _, err := LogPearson.Fit([]float64{3, 0, 1, 2, 5}); !errors.Is(err, ErrNotPositive) {
 		t.Errorf("a zero: %v", err)
 	}
-	if _, err := GEV.Plausible([]float64{1, 1, 1, 2, 2}, 1, nil); !errors.Is(err, ErrTooFew) {
+	if _, err := GEV.PivotalDraws([]float64{1, 1, 1, 2, 2}, 1, nil); !errors.Is(err, ErrTooFew) {
 		t.Errorf("two values: %v", err)
 	}
 }
@@ -98,7 +98,7 @@ func TestLikelihoodAgreesWithR(t *testing.T) {
 		return sum, nil
 	}
 	rough := mat.NewSymDense(3, []float64{1e-3, 0, 0, 0, 4e-4, 0, 0, 0, 1e-2})
-	best := Climb(objective, []float64{3.7, 0.3, 0.2}, rough)
+	best := BFGS(objective, []float64{3.7, 0.3, 0.2}, rough)
 	near(t, "the shape", best[2], -0.0502, 3e-4)
 	near(t, "the 100-year level", dist(best).ReturnLevel(100), 4.6884, 2e-4)
 	lower, upper := Profile(func(x []float64) float64 {
@@ -107,7 +107,7 @@ func TestLikelihoodAgreesWithR(t *testing.T) {
 	}, best, rough, func(x []float64) float64 { return dist(x).ReturnLevel(100) })
 	near(t, "its lower end", lower, 4.490436, 5e-4)
 	near(t, "its upper end", upper, 5.260709, 5e-4)
-	if x := Climb(objective, []float64{9, 0.1, 0.5}, rough); x != nil {
+	if x := BFGS(objective, []float64{9, 0.1, 0.5}, rough); x != nil {
 		t.Errorf("a start outside the support gives %v", x)
 	}
 }
@@ -127,7 +127,7 @@ func TestIntervalsCoverTheTrueLevel(t *testing.T) {
 			for i := range values {
 				values[i] = c.Quantile(c.truth, rng.Float64())
 			}
-			sets, err := c.Plausible(values, draws, rng)
+			sets, err := c.PivotalDraws(values, draws, rng)
 			if err != nil {
 				t.Fatal(err)
 			}

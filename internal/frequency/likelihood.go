@@ -10,10 +10,10 @@ import (
 	"spate/internal/newton"
 )
 
-// Climb returns the maximum of f near start, or nil if it finds none. It takes quasi-Newton steps
+// BFGS returns the maximum of f near start, or nil if it finds none. It takes quasi-Newton steps
 // from a guess at the inverse curvature, and so refits a simulated record several times faster than
 // [newton.Maximise], which measures the curvature afresh.
-func Climb(f newton.Objective, start []float64, covariance *mat.SymDense) []float64 {
+func BFGS(f newton.Objective, start []float64, covariance *mat.SymDense) []float64 {
 	const maxSteps, enough = 100, 1e-7
 	n := len(start)
 	vector := func() []float64 { return make([]float64, n) }

@@ -135,13 +135,13 @@ func (f Family) Quantile(at Parameters, p float64) float64 {
 	return v
 }
 
-// Plausible returns n sets of parameters whose quantiles give confidence intervals, by generalised
+// PivotalDraws returns n sets of parameters whose quantiles give confidence intervals, by generalised
 // pivots: each set is the one under which a fresh sample of random numbers has exactly the moments
 // of the values. The intervals are exact for [Gumbel]. For the others they allow for the error in
 // the shape, which a bootstrap at the estimate does not do in full.
 //
 // The pivots are those of Weerahandi (1993), "Generalized confidence intervals".
-func (f Family) Plausible(values []float64, n int, rng *rand.Rand) ([]Parameters, error) {
+func (f Family) PivotalDraws(values []float64, n int, rng *rand.Rand) ([]Parameters, error) {
 	observed, err := f.momentsOf(values)
 	if err != nil {
 		return nil, err

@@ -26,7 +26,7 @@ type batchArgs struct {
 
 func (batchArgs) Kind() string { return "batch" }
 
-// performer is what a worker needs of [analysis.Performer].
+// performer is what a worker needs of [abcfit.Executor].
 type performer interface {
 	Do(ctx context.Context, input []byte) ([]byte, error)
 }

@@ -10,6 +10,9 @@ import (
 	"time"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 )
 
@@ -31,13 +34,13 @@ func BenchmarkBatchOnPostgres(b *testing.B) {
 					return input, nil
 				}))
 			}
-			q := r.start(func(ctx context.Context, _ *dataset.Dataset, spec analysis.Spec, o analysis.Options) (*analysis.Result, error) {
-				batches := make([]analysis.Batch, spec.Seed)
+			q := r.start(func(ctx context.Context, _ *dataset.Dataset, spec spec.Spec, o analysis.Options) (*result.Result, error) {
+				batches := make([]checkpoint.Batch, spec.Seed)
 				for i := range batches {
-					batches[i] = analysis.Batch{Key: rand.Text(), Input: make([]byte, size)}
+					batches[i] = checkpoint.Batch{Key: rand.Text(), Input: make([]byte, size)}
 					rand.Read(batches[i].Input)
 				}
-				return &analysis.Result{}, o.Ledger.Share(ctx, batches, func(int, []byte) error { return nil })
+				return &result.Result{}, o.Checkpoints.Dispatch(ctx, batches, func(int, []byte) error { return nil })
 			}, WithCores(0))
 			run := func(batches int) {
 				id := r.submit(q, batches)

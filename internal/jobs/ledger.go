@@ -12,7 +12,7 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/rivertype"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
 	"spate/internal/store"
 )
 
@@ -25,7 +25,7 @@ const (
 	maxLosses = 5
 )
 
-// ledger is the [analysis.Ledger] of a run that is advancing.
+// ledger is the [checkpoint.Store] of a run that is advancing.
 type ledger struct {
 	queue *Queue
 	// run is as it stood on getting its place.
@@ -61,7 +61,7 @@ func (l *ledger) outputs(ctx context.Context, keys []string) ([]store.Output, er
 	})
 }
 
-func (l *ledger) Recall(ctx context.Context, key string) ([]byte, error) {
+func (l *ledger) Load(ctx context.Context, key string) ([]byte, error) {
 	found, err := l.outputs(ctx, []string{key})
 	if len(found) == 0 {
 		return nil, err
@@ -69,15 +69,15 @@ func (l *ledger) Recall(ctx context.Context, key string) ([]byte, error) {
 	return found[0].Bytes, nil
 }
 
-func (l *ledger) Record(ctx context.Context, key string, output []byte) error {
+func (l *ledger) Save(ctx context.Context, key string, output []byte) error {
 	return persist(ctx, l.queue.outage, func(ctx context.Context) error {
 		return l.queue.store.SetOutput(ctx, l.run.ID, store.Output{Key: key, Bytes: output})
 	})
 }
 
-func (l *ledger) Share(ctx context.Context, batches []analysis.Batch, done func(i int, output []byte) error) error {
+func (l *ledger) Dispatch(ctx context.Context, batches []checkpoint.Batch, done func(i int, output []byte) error) error {
 	r := &round{ledger: l, done: done, missing: map[string][]int{}, flying: map[string]*flight{}}
-	var waiting []analysis.Batch
+	var waiting []checkpoint.Batch
 	for i, b := range batches {
 		if r.missing[b.Key] == nil {
 			waiting = append(waiting, b)
@@ -87,7 +87,7 @@ func (l *ledger) Share(ctx context.Context, batches []analysis.Batch, done func(
 	if err := r.collect(ctx, slices.Collect(maps.Keys(r.missing))); err != nil {
 		return err
 	}
-	return r.complete(ctx, slices.DeleteFunc(waiting, func(b analysis.Batch) bool { return r.missing[b.Key] == nil }))
+	return r.complete(ctx, slices.DeleteFunc(waiting, func(b checkpoint.Batch) bool { return r.missing[b.Key] == nil }))
 }
 
 // round is one call of Share.
@@ -108,7 +108,7 @@ type flight struct {
 }
 
 // complete feeds the waiting batches to River, a window at a time, until all have come back.
-func (r *round) complete(ctx context.Context, waiting []analysis.Batch) error {
+func (r *round) complete(ctx context.Context, waiting []checkpoint.Batch) error {
 	q := r.queue
 	q.demand.report(r, 0)
 	defer q.demand.leave(r)
@@ -177,7 +177,7 @@ func (r *round) collect(ctx context.Context, keys []string) error {
 	return nil
 }
 
-func (r *round) launch(ctx context.Context, batches []analysis.Batch) error {
+func (r *round) launch(ctx context.Context, batches []checkpoint.Batch) error {
 	q := r.queue
 	if err := persist(ctx, q.outage, func(ctx context.Context) error { return q.store.AddBatches(ctx, r.run.ID, batches) }); err != nil {
 		return err

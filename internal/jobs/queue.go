@@ -21,6 +21,9 @@ import (
 	"github.com/riverqueue/river/rivermigrate"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/abcfit"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/store"
@@ -28,7 +31,7 @@ import (
 )
 
 // Analyse does the work of a run, and returns soon after its context ends. [analysis.Run] is one.
-type Analyse func(context.Context, *dataset.Dataset, analysis.Spec, analysis.Options) (*analysis.Result, error)
+type Analyse func(context.Context, *dataset.Dataset, spec.Spec, analysis.Options) (*result.Result, error)
 
 // Option changes a setting of [Start] or [Work].
 type Option func(*settings)
@@ -43,13 +46,13 @@ type settings struct {
 	outage time.Duration
 	// overdue is the least time after which a batch that a worker took is given out again.
 	overdue      time.Duration
-	newPerformer func(*dataset.Dataset, analysis.Spec) (performer, error)
+	newPerformer func(*dataset.Dataset, spec.Spec) (performer, error)
 }
 
 func settingsOf(options []Option) settings {
 	s := settings{
 		cores: runtime.GOMAXPROCS(0), version: version.String(), outage: 30 * time.Second, overdue: 2 * time.Second,
-		newPerformer: func(d *dataset.Dataset, spec analysis.Spec) (performer, error) { return analysis.NewPerformer(d, spec) },
+		newPerformer: func(d *dataset.Dataset, spec spec.Spec) (performer, error) { return abcfit.NewExecutor(d, spec) },
 	}
 	for _, option := range options {
 		option(&s)
@@ -120,7 +123,7 @@ func (q *Queue) prepare(ctx context.Context) error {
 
 // Submit stores a run, puts it last in the queue and returns its id. To stop it, cancel or delete
 // it in the store.
-func (q *Queue) Submit(ctx context.Context, datasetID, name string, spec analysis.Spec) (string, error) {
+func (q *Queue) Submit(ctx context.Context, datasetID, name string, spec spec.Spec) (string, error) {
 	defer q.changed.send()
 	return q.store.CreateRun(ctx, datasetID, name, spec, nil)
 }
@@ -158,24 +161,24 @@ func (q *Queue) Extend(ctx context.Context, run store.Run, name string, simulati
 	if run.Status != store.Done {
 		return "", fault.Inputf("extend", "Only a finished run can be extended. Resume this one, or wait for it to end.")
 	}
-	spec, err := analysis.ParseSpec(run.Settings)
+	s, err := spec.Parse(run.Settings)
 	if err != nil {
 		return "", err
 	}
-	values := spec.Values()
+	values := s.Values()
 	values.Add("extend", strconv.Itoa(simulations))
-	if spec, err = analysis.ParseSpec(values); err != nil {
+	if s, err = spec.Parse(values); err != nil {
 		return "", err
 	}
 	data, err := q.store.Data(ctx, run.DatasetID)
 	if err != nil {
 		return "", err
 	}
-	if err := analysis.Validate(data, spec); err != nil {
+	if err := analysis.Validate(data, s); err != nil {
 		return "", err
 	}
 	defer q.changed.send()
-	return q.store.CreateRun(ctx, run.DatasetID, name, spec, store.InheritOutputs(ctx, run.ID))
+	return q.store.CreateRun(ctx, run.DatasetID, name, s, store.InheritOutputs(ctx, run.ID))
 }
 
 // Stop interrupts the runs under way, leaving them for the next start, and waits for them until ctx ends.

@@ -11,6 +11,9 @@ import (
 	"testing"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/store"
@@ -27,7 +30,7 @@ func (r rig) failsWith(id, reason string) {
 func TestFailuresEndOnlyTheirOwnRun(t *testing.T) {
 	onBoth(t, func(r rig) {
 		var mishaps atomic.Int64
-		q := r.start(func(ctx context.Context, d *dataset.Dataset, spec analysis.Spec, o analysis.Options) (*analysis.Result, error) {
+		q := r.start(func(ctx context.Context, d *dataset.Dataset, spec spec.Spec, o analysis.Options) (*result.Result, error) {
 			switch spec.Seed {
 			case 1:
 				panic("index out of range")
@@ -60,20 +63,20 @@ func TestCancellingOrDeletingFreesAPlaceAndACancelledRunResumes(t *testing.T) {
 		gate := make(chan struct{})
 		var steps atomic.Int64
 		// Like a Markov chain, it shares nothing and records its own steps.
-		q := r.start(func(ctx context.Context, _ *dataset.Dataset, spec analysis.Spec, o analysis.Options) (*analysis.Result, error) {
+		q := r.start(func(ctx context.Context, _ *dataset.Dataset, spec spec.Spec, o analysis.Options) (*result.Result, error) {
 			if spec.Seed == 2 {
-				return &analysis.Result{}, nil
+				return &result.Result{}, nil
 			}
-			if state, err := o.Ledger.Recall(ctx, "step"); err != nil {
+			if state, err := o.Checkpoints.Load(ctx, "step"); err != nil {
 				return nil, err
 			} else if string(state) != "state" {
 				steps.Add(1)
-				if err := o.Ledger.Record(ctx, "step", []byte("state")); err != nil {
+				if err := o.Checkpoints.Save(ctx, "step", []byte("state")); err != nil {
 					return nil, err
 				}
 			}
-			o.Progress(analysis.Progress{Stage: "Sampling"})
-			return &analysis.Result{}, pass(ctx, gate)
+			o.Progress(checkpoint.Progress{Stage: "Sampling"})
+			return &result.Result{}, pass(ctx, gate)
 		})
 		var held []string
 		for range openPlaces {
@@ -118,8 +121,8 @@ func TestARestartRepeatsNoBatchAndKeepsTheProgress(t *testing.T) {
 
 		replaying, gate := make(chan struct{}), make(chan struct{})
 		var performed atomic.Int64
-		r.start(func(ctx context.Context, d *dataset.Dataset, spec analysis.Spec, o analysis.Options) (*analysis.Result, error) {
-			o.Progress(analysis.Progress{Stage: "Starting"})
+		r.start(func(ctx context.Context, d *dataset.Dataset, spec spec.Spec, o analysis.Options) (*result.Result, error) {
+			o.Progress(checkpoint.Progress{Stage: "Starting"})
 			close(replaying)
 			if err := pass(ctx, gate); err != nil {
 				return nil, err
@@ -147,7 +150,7 @@ func TestAQueuedRunAndItsExtensionGiveTheDrawsOfPlainRuns(t *testing.T) {
 		r.datasetID, err = r.store.CreateDataset(r.Context(), "sample", sample, data)
 		check(r, err)
 		q := r.start(analysis.Run)
-		agree := func(id string) *analysis.Result {
+		agree := func(id string) *result.Result {
 			got := r.result(id)
 			want, err := analysis.Run(r.Context(), data, got.Spec, analysis.Options{})
 			check(r, err)

@@ -12,6 +12,9 @@ import (
 	"time"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/store"
 	"spate/internal/store/storetest"
@@ -89,7 +92,7 @@ func (f performerFunc) Do(ctx context.Context, input []byte) ([]byte, error) { r
 
 func performing(do performerFunc) Option {
 	return func(s *settings) {
-		s.newPerformer = func(*dataset.Dataset, analysis.Spec) (performer, error) { return do, nil }
+		s.newPerformer = func(*dataset.Dataset, spec.Spec) (performer, error) { return do, nil }
 	}
 }
 
@@ -109,21 +112,21 @@ func atOnce(context.Context, int, int) error { return nil }
 // oneRound shares as many batches as the seed says, each of about size bytes, and fails unless each
 // comes back once as it went. Its result counts them as simulations.
 func oneRound(size int) Analyse {
-	return func(ctx context.Context, _ *dataset.Dataset, spec analysis.Spec, o analysis.Options) (*analysis.Result, error) {
-		o.Progress(analysis.Progress{Stage: "Starting"})
-		batches, seen := make([]analysis.Batch, spec.Seed), map[int]bool{}
+	return func(ctx context.Context, _ *dataset.Dataset, spec spec.Spec, o analysis.Options) (*result.Result, error) {
+		o.Progress(checkpoint.Progress{Stage: "Starting"})
+		batches, seen := make([]checkpoint.Batch, spec.Seed), map[int]bool{}
 		for i := range batches {
-			batches[i] = analysis.Batch{Key: strconv.Itoa(i), Input: append(fmt.Appendln(nil, spec.Seed, i), make([]byte, size)...)}
+			batches[i] = checkpoint.Batch{Key: strconv.Itoa(i), Input: append(fmt.Appendln(nil, spec.Seed, i), make([]byte, size)...)}
 		}
-		err := o.Ledger.Share(ctx, batches, func(i int, output []byte) error {
+		err := o.Checkpoints.Dispatch(ctx, batches, func(i int, output []byte) error {
 			if seen[i] || !bytes.Equal(output, batches[i].Input) {
 				return fmt.Errorf("batch %d came back twice or changed", i)
 			}
 			seen[i] = true
-			o.Progress(analysis.Progress{Stage: "Simulating", Fraction: float64(len(seen)) / float64(len(batches)), Simulations: len(seen)})
+			o.Progress(checkpoint.Progress{Stage: "Simulating", Fraction: float64(len(seen)) / float64(len(batches)), Simulations: len(seen)})
 			return nil
 		})
-		return &analysis.Result{Spec: spec, Simulations: len(seen)}, err
+		return &result.Result{Spec: spec, Simulations: len(seen)}, err
 	}
 }
 
@@ -132,7 +135,7 @@ func (r rig) submit(q *Queue, seed int, settings ...string) string {
 	for i := 0; i < len(settings); i += 2 {
 		values.Set(settings[i], settings[i+1])
 	}
-	spec, err := analysis.ParseSpec(values)
+	spec, err := spec.Parse(values)
 	check(r, err)
 	id, err := q.Submit(r.Context(), r.datasetID, "run", spec)
 	check(r, err)
@@ -174,7 +177,7 @@ func (r rig) await(id string, ready func(store.Run) bool) (run store.Run) {
 func ended(run store.Run) bool    { return !run.Status.Active() }
 func underWay(run store.Run) bool { return run.Progress.Stage != "" }
 
-func (r rig) result(id string) *analysis.Result {
+func (r rig) result(id string) *result.Result {
 	r.Helper()
 	if run := r.await(id, ended); run.Status != store.Done {
 		r.Fatalf("the run is %s: %s", run.Status, run.Reason)

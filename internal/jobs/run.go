@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/store"
@@ -37,7 +39,7 @@ func (q *Queue) advance(ctx context.Context, l *ledger) (err error) {
 			return err
 		}
 	}
-	var progress atomic.Pointer[analysis.Progress]
+	var progress atomic.Pointer[checkpoint.Progress]
 	progress.Store(&l.run.Progress)
 	watcher.Go(func() { l.abort(q.watch(ctx, id, &progress)) })
 
@@ -49,7 +51,7 @@ func (q *Queue) advance(ctx context.Context, l *ledger) (err error) {
 	}
 	l.threads = spec.Threads
 	q.log.Info("run advancing", "run", id)
-	result, err := q.analyse(ctx, data, spec, analysis.Options{Ledger: l, Progress: func(p analysis.Progress) {
+	result, err := q.analyse(ctx, data, spec, analysis.Options{Checkpoints: l, Progress: func(p checkpoint.Progress) {
 		// A replay shows nothing until it has caught up.
 		if before := l.run.Progress; p.Fraction >= before.Fraction && p.Simulations >= before.Simulations {
 			progress.Store(&p)
@@ -61,8 +63,8 @@ func (q *Queue) advance(ctx context.Context, l *ledger) (err error) {
 	return persist(ctx, q.outage, func(ctx context.Context) error { return q.store.FinishRun(ctx, id, result) })
 }
 
-func (s settings) inputsOf(ctx context.Context, db *store.Store, run store.Run) (*dataset.Dataset, analysis.Spec, error) {
-	spec, err := analysis.ParseSpec(run.Settings)
+func (s settings) inputsOf(ctx context.Context, db *store.Store, run store.Run) (*dataset.Dataset, spec.Spec, error) {
+	spec, err := spec.Parse(run.Settings)
 	if err != nil {
 		return nil, spec, err
 	}
@@ -71,7 +73,7 @@ func (s settings) inputsOf(ctx context.Context, db *store.Store, run store.Run) 
 }
 
 // watch stores the progress at each heartbeat, until ctx ends or the store refuses.
-func (q *Queue) watch(ctx context.Context, id string, progress *atomic.Pointer[analysis.Progress]) error {
+func (q *Queue) watch(ctx context.Context, id string, progress *atomic.Pointer[checkpoint.Progress]) error {
 	for sleep(ctx, heartbeat) {
 		if err := persist(ctx, q.outage, func(ctx context.Context) error { return q.store.SetProgress(ctx, id, *progress.Load()) }); err != nil {
 			return err

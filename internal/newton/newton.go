@@ -26,8 +26,8 @@ var ErrStart = errors.New("the likelihood is zero at the starting values")
 type Maximum struct {
 	X     []float64
 	Value float64
-	// Curvature is the negated Hessian, made positive definite if it was not. It is nil where X is empty.
-	Curvature *mat.SymDense
+	// NegHessian is the negated Hessian, made positive definite if it was not. It is nil where X is empty.
+	NegHessian *mat.SymDense
 	// Converged is true where the gradient vanishes and the Hessian is negative definite.
 	Converged bool
 }
@@ -91,7 +91,7 @@ func MaximiseWith(f, surrogate Objective, start []float64) (Maximum, error) {
 		_, gain := s.direction(inverse)
 		flat := gain < 10*s.tolerance()
 		if flat || stuck || round == maxHessians {
-			return Maximum{X: s.x, Value: s.value, Curvature: h, Converged: flat && definite}, nil
+			return Maximum{X: s.x, Value: s.value, NegHessian: h, Converged: flat && definite}, nil
 		}
 		before := s.value
 		if err := s.bfgs(inverse); err != nil {

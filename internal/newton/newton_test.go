@@ -15,7 +15,7 @@ func TestRosenbrock(t *testing.T) {
 	if err != nil || !m.Converged || m.Value < -1e-6 {
 		t.Fatalf("%+v, %v", m, err)
 	}
-	if got := m.Curvature.At(0, 1); math.Abs(got+400) > 1 {
+	if got := m.NegHessian.At(0, 1); math.Abs(got+400) > 1 {
 		t.Errorf("curvature %v, want -400", got)
 	}
 }

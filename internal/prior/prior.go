@@ -104,9 +104,9 @@ func Parse(text string) (Prior, error) {
 	return Prior{}, fmt.Errorf("%q is not a known prior. %s", m[1], forms)
 }
 
-// Cut returns the prior given that the parameter lies between lo and hi.
+// Truncate returns the prior given that the parameter lies between lo and hi.
 // It returns false if that has next to no chance.
-func (p Prior) Cut(lo, hi float64) (Prior, bool) {
+func (p Prior) Truncate(lo, hi float64) (Prior, bool) {
 	if lo <= p.lo && hi >= p.hi {
 		return p, true
 	}

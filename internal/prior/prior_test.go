@@ -13,7 +13,7 @@ func TestCutPriorsAreProperAndMatchTheirQuantiles(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		p, ok := p.Cut(0, 2)
+		p, ok := p.Truncate(0, 2)
 		if !ok {
 			t.Fatalf("%s has no chance between 0 and 2", text)
 		}
@@ -38,7 +38,7 @@ func TestImpossiblePriors(t *testing.T) {
 		}
 	}
 	for _, p := range []Prior{Uniform(-5, -1), Normal(-50, 1)} {
-		if _, ok := p.Cut(0, math.Inf(1)); ok {
+		if _, ok := p.Truncate(0, math.Inf(1)); ok {
 			t.Errorf("%v was allowed for a positive parameter", p)
 		}
 	}
@@ -53,7 +53,7 @@ func FuzzParse(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if p, ok := p.Cut(0, 20); ok {
+		if p, ok := p.Truncate(0, 20); ok {
 			if mean, sd := p.Bulk(func(x float64) float64 { return x }); math.IsNaN(mean+sd) || math.IsNaN(p.LogProb(mean)) {
 				t.Errorf("%q: bulk %v ± %v", text, mean, sd)
 			}

@@ -10,11 +10,12 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/geo"
 	"spate/internal/phrase"
-	"spate/internal/report"
+	"spate/internal/report/answer"
 )
 
 // gridSet holds the grid of each covariate that has one.
@@ -23,15 +24,15 @@ type gridSet map[string]geo.Grid
 func (set gridSet) names() string { return strings.Join(slices.Sorted(maps.Keys(set)), " and ") }
 
 // gridValue reads a grid at a place, however the two count their longitudes.
-func gridValue(r *analysis.Result, g geo.Grid, p orb.Point) float64 {
+func gridValue(r *result.Result, g geo.Grid, p orb.Point) float64 {
 	return g.At(movedNear(r, p.Bound(), g.Bound().Center()[0]).Min)
 }
 
 // points gives places their covariates. Where a grid has no value, a point has no distribution.
-func (set gridSet) points(r *analysis.Result, places []orb.Point) []analysis.Point {
-	points := make([]analysis.Point, len(places))
+func (set gridSet) points(r *result.Result, places []orb.Point) []spec.Point {
+	points := make([]spec.Point, len(places))
 	for i, p := range places {
-		points[i] = analysis.Point{X: p[0], Y: p[1], Covariates: make(map[string]float64, len(set))}
+		points[i] = spec.Point{X: p[0], Y: p[1], Covariates: make(map[string]float64, len(set))}
 		for name, g := range set {
 			points[i].Covariates[name] = gridValue(r, g, p)
 		}
@@ -40,7 +41,7 @@ func (set gridSet) points(r *analysis.Result, places []orb.Point) []analysis.Poi
 }
 
 // covariateGrids reads the field "grid", and adds its doubts to an answer.
-func (e *entryReader) covariateGrids(r *analysis.Result, atlas report.Atlas, a *Answer) gridSet {
+func (e *entryReader) covariateGrids(r *result.Result, atlas answer.Atlas, a *Answer) gridSet {
 	file, given := e.Files["grid"]
 	if !given {
 		return nil
@@ -75,7 +76,7 @@ func (e *entryReader) covariateGrids(r *analysis.Result, atlas report.Atlas, a *
 }
 
 // gridDoubts compares a grid with the stations' own values.
-func (e *entryReader) gridDoubts(r *analysis.Result, atlas report.Atlas, file string, g geo.Grid) (warnings []string) {
+func (e *entryReader) gridDoubts(r *result.Result, atlas answer.Atlas, file string, g geo.Grid) (warnings []string) {
 	own := r.Data.Covariates[slices.IndexFunc(r.Data.Covariates, func(c dataset.Covariate) bool { return c.Name == g.Name })].Values
 	lo, hi := slices.Min(own), slices.Max(own)
 	var gaps []float64
@@ -84,7 +85,7 @@ func (e *entryReader) gridDoubts(r *analysis.Result, atlas report.Atlas, file st
 			gaps = append(gaps, math.Abs(v-own[s]))
 		}
 	}
-	ground := movedNear(r, atlas.Ground(), g.Bound().Center()[0])
+	ground := movedNear(r, atlas.Extent(), g.Bound().Center()[0])
 	if !ground.Intersects(g.Bound()) {
 		e.refuse("grid", "%s", offTheMap(r, file, g.Bound()))
 		return nil
@@ -95,7 +96,7 @@ func (e *entryReader) gridDoubts(r *analysis.Result, atlas report.Atlas, file st
 	}
 	const side = 100
 	probes := geo.Grid{Corner: ground.Min, DX: (ground.Right() - ground.Left()) / side, DY: (ground.Top() - ground.Bottom()) / side, Columns: side, Rows: side}
-	covers := atlas.Covers()
+	covers := atlas.Contains()
 	var all, absent, beyond float64
 	for _, p := range probes.Centres() {
 		if !covers(p) {

@@ -6,11 +6,12 @@ import (
 	"strconv"
 	"strings"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/phrase"
-	"spate/internal/report"
+	"spate/internal/report/artifact"
+	"spate/internal/report/plots"
 )
 
 // entryReader reads fields one by one and remembers the first error.
@@ -68,7 +69,7 @@ func (e *entryReader) whole(field string, least, most, blank int) int {
 }
 
 // periodsWithin reads the field "periods", ascending, or else gives the run's.
-func periodsWithin(r *analysis.Result, in Input, longest float64, most int) ([]float64, error) {
+func periodsWithin(r *result.Result, in Input, longest float64, most int) ([]float64, error) {
 	var periods []float64
 	for _, text := range strings.FieldsFunc(in.Get("periods"), func(c rune) bool { return strings.ContainsRune(",; ", c) }) {
 		period, err := numberWithin("periods", text, 1.01, longest)
@@ -129,10 +130,10 @@ func chosenStations(d *dataset.Dataset, in Input) (stations []int, err error) {
 	return stations, nil
 }
 
-func (e *entryReader) year(r *analysis.Result) int { return e.whole("year", 1, 99_999, r.Spec.Year) }
+func (e *entryReader) year(r *result.Result) int { return e.whole("year", 1, 99_999, r.Spec.Year) }
 
 // trendWarnings tells what an answer for the years from first to last takes on trust.
-func (e *entryReader) trendWarnings(r *analysis.Result, first, last int) []string {
+func (e *entryReader) trendWarnings(r *result.Result, first, last int) []string {
 	from, to := r.Data.Years[0], r.Data.Years[len(r.Data.Years)-1]
 	switch {
 	case !r.HasTrend() && e.Get("year") != "":
@@ -144,22 +145,22 @@ func (e *entryReader) trendWarnings(r *analysis.Result, first, last int) []strin
 }
 
 // withInterval gives a number and its interval, as in "52.1 (95% credible interval 48.0 to 57.3)".
-func withInterval(r *analysis.Result, v analysis.Interval, format func(float64) string) string {
-	_, interval := report.IntervalWords(r)
+func withInterval(r *result.Result, v result.Interval, format func(float64) string) string {
+	_, interval := plots.IntervalWords(r)
 	return format(v.Median) + " (" + interval + " " + format(v.Lower) + " to " + format(v.Upper) + ")"
 }
 
 // intervalColumns and intervalCells put an interval at the end of a table.
-func intervalColumns(label string, columns ...report.Column) []report.Column {
-	return append(columns, report.Column{Name: "q50", Label: label}, report.Column{Name: "q2.5", Label: "Lower 95% bound"}, report.Column{Name: "q97.5", Label: "Upper 95% bound"})
+func intervalColumns(label string, columns ...artifact.Column) []artifact.Column {
+	return append(columns, artifact.Column{Name: "q50", Label: label}, artifact.Column{Name: "q2.5", Label: "Lower 95% bound"}, artifact.Column{Name: "q97.5", Label: "Upper 95% bound"})
 }
 
-func intervalCells(v analysis.Interval, cell func(float64) report.Cell, cells ...report.Cell) []report.Cell {
+func intervalCells(v result.Interval, cell func(float64) artifact.Cell, cells ...artifact.Cell) []artifact.Cell {
 	return append(cells, cell(v.Median), cell(v.Lower), cell(v.Upper))
 }
 
 // periods is [periodsWithin], with any error kept.
-func (e *entryReader) periods(r *analysis.Result, longest float64, most int) []float64 {
+func (e *entryReader) periods(r *result.Result, longest float64, most int) []float64 {
 	periods, err := periodsWithin(r, e.Input, longest, most)
 	e.blame("periods", err)
 	return periods

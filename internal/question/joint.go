@@ -6,10 +6,13 @@ import (
 	"slices"
 	"strings"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/hazard"
+	"spate/internal/analysis/result"
 	"spate/internal/fault"
 	"spate/internal/phrase"
-	"spate/internal/report"
+	"spate/internal/report/answer"
+	"spate/internal/report/artifact"
+	"spate/internal/report/plots"
 )
 
 var joint = Question{
@@ -28,7 +31,7 @@ var joint = Question{
 }
 
 // jointThresholds returns the stations, their thresholds, and the place among them of the one that is given.
-func jointThresholds(r *analysis.Result, in Input) (stations []int, thresholds []analysis.Threshold, given int, err error) {
+func jointThresholds(r *result.Result, in Input) (stations []int, thresholds []hazard.Threshold, given int, err error) {
 	if stations, err = chosenStations(r.Data, in); err != nil {
 		return nil, nil, 0, err
 	}
@@ -75,15 +78,15 @@ func jointThresholds(r *analysis.Result, in Input) (stations []int, thresholds [
 	}
 	for _, s := range stations {
 		if value, ok := values[s]; ok {
-			thresholds = append(thresholds, analysis.Threshold{Value: value})
+			thresholds = append(thresholds, hazard.Threshold{Value: value})
 		} else {
-			thresholds = append(thresholds, analysis.Threshold{Period: period})
+			thresholds = append(thresholds, hazard.Threshold{Period: period})
 		}
 	}
 	return stations, thresholds, given, nil
 }
 
-func askJoint(ctx context.Context, r *analysis.Result, in Input, progress func(float64)) (*Answer, error) {
+func askJoint(ctx context.Context, r *result.Result, in Input, progress func(float64)) (*Answer, error) {
 	s := newSimulation(r, in, progress)
 	stations, thresholds, given, err := jointThresholds(r, in)
 	if err != nil {
@@ -97,15 +100,15 @@ func askJoint(ctx context.Context, r *analysis.Result, in Input, progress func(f
 	if s.err != nil {
 		return nil, s.err
 	}
-	places, err := r.StationPlaces(stations, s.Year)
+	places, err := hazard.StationPlaces(r, stations, s.Year)
 	if err != nil {
 		return nil, err
 	}
-	j, err := r.Joint(ctx, s.Simulation, places, thresholds)
+	j, err := hazard.JointChances(ctx, r, s.Simulation, places, thresholds)
 	if err != nil {
 		return nil, err
 	}
-	byValue := slices.ContainsFunc(thresholds, func(t analysis.Threshold) bool { return t.Period == 0 })
+	byValue := slices.ContainsFunc(thresholds, func(t hazard.Threshold) bool { return t.Period == 0 })
 	level := phrase.Exact(thresholds[0].Period) + "-year level"
 	if byValue {
 		level = "threshold"
@@ -113,12 +116,12 @@ func askJoint(ctx context.Context, r *analysis.Result, in Input, progress func(f
 	}
 	for i, k := range counts {
 		if !slices.Contains(counts[:i], k) {
-			s.sayf("%s", jointWords(j, k, fmt.Sprintf("the %s is %s", level, report.SenseOf(r.Data).Passed), s.when))
+			s.sayf("%s", jointWords(j, k, fmt.Sprintf("the %s is %s", level, plots.TailOf(r.Data).Passed), s.when))
 		}
 	}
 	if n > 1 {
 		s.sayf("“The same year” need not be the same storm: annual extremes do not say whether two stations had theirs on one day. The chance of one event that reaches them all can only be smaller.")
-		s.answer.Figures = []report.Figure{report.JointFigure(r, j, s.when)}
+		s.answer.Figures = []artifact.Figure{answer.JointFigure(r, j, s.when)}
 	}
 	if !byValue {
 		s.sayf("Each station’s level is taken as known, so the intervals show only the uncertainty of the dependence. For a structure built to a fixed value, give that as its threshold.")
@@ -128,21 +131,21 @@ func askJoint(ctx context.Context, r *analysis.Result, in Input, progress func(f
 	} else {
 		s.sayf("These chances are in closed form, with no simulation.")
 	}
-	if slices.ContainsFunc(j.Alone, func(e analysis.Estimate) bool { return e.Lower == 0 }) {
+	if slices.ContainsFunc(j.Alone, func(e hazard.Estimate) bool { return e.Lower == 0 }) {
 		s.warnf("Some draws of the parameters put a threshold beyond the limit of its station’s distribution, and so give a chance of 0. A record tells little about that limit: do not read it as impossible.")
 	}
-	chances, possible := r.Given(places, thresholds, given)
+	chances, possible := hazard.Given(r, places, thresholds, given)
 	if !possible || n == 1 {
 		chances = nil
 	}
 	if !possible && n > 1 {
 		s.warnf("There are no chances given an exceedance at station %s, since some draws make that impossible. Give it a less extreme threshold.", r.Data.Stations[stations[given]].ID)
 	}
-	s.answer.Tables = []report.Table{jointTable(j), jointStations(r, stations, places, thresholds, j, given, chances)}
+	s.answer.Tables = []artifact.Table{jointTable(j), jointStations(r, stations, places, thresholds, j, given, chances)}
 	return s.answer, nil
 }
 
-func jointWords(j *analysis.Joint, k int, event, when string) string {
+func jointWords(j *hazard.Joint, k int, event, when string) string {
 	n, where := len(j.Independent), ""
 	switch {
 	case n == 1:
@@ -168,7 +171,7 @@ func jointWords(j *analysis.Joint, k int, event, when string) string {
 }
 
 // independentCells does not let a product that is too small for the computer pass as 0.
-func independentCells(j *analysis.Joint, k int) []report.Cell {
+func independentCells(j *hazard.Joint, k int) []artifact.Cell {
 	cells, possible := estimateCells(j.Independent[k-1])[:3], 0
 	for _, e := range j.Alone {
 		if e.Median > 0 {
@@ -176,48 +179,48 @@ func independentCells(j *analysis.Joint, k int) []report.Cell {
 		}
 	}
 	if j.Independent[k-1].Median < 1e-300 && possible >= k {
-		return slices.Repeat([]report.Cell{{Shown: "below 1e−300", Numeric: true}}, 3)
+		return slices.Repeat([]artifact.Cell{{Shown: "below 1e−300", Numeric: true}}, 3)
 	}
 	return cells
 }
 
-func jointTable(j *analysis.Joint) report.Table {
-	t := report.Table{
+func jointTable(j *hazard.Joint) artifact.Table {
+	t := artifact.Table{
 		Name: "joint-chances", Title: "The yearly chance of at least so many stations", Caption: estimateCaption,
-		Columns: slices.Concat([]report.Column{{Name: "at_least", Label: "At least"}}, estimateColumns("", "Chance"), []report.Column{{Name: "unresolved_below"}}, medianColumns("independent_", "If independent")[:3]),
+		Columns: slices.Concat([]artifact.Column{{Name: "at_least", Label: "At least"}}, estimateColumns("", "Chance"), []artifact.Column{{Name: "unresolved_below"}}, medianColumns("independent_", "If independent")[:3]),
 	}
 	for k := range j.Independent {
-		var cells []report.Cell
+		var cells []artifact.Cell
 		if k < len(j.AtLeast) {
-			cells = append(estimateCells(j.AtLeast[k]), report.Cell{})
+			cells = append(estimateCells(j.AtLeast[k]), artifact.Cell{})
 		} else {
-			bound := report.NumberCell(j.AtLeast[len(j.AtLeast)-1].Upper)
-			cells = []report.Cell{{}, {Shown: "below " + bound.Shown, Numeric: true}, {}, {}, bound}
+			bound := artifact.NumberCell(j.AtLeast[len(j.AtLeast)-1].Upper)
+			cells = []artifact.Cell{{}, {Shown: "below " + bound.Shown, Numeric: true}, {}, {}, bound}
 		}
-		t.Rows = append(t.Rows, slices.Concat([]report.Cell{report.ExactCell(float64(k + 1))}, cells, independentCells(j, k+1)))
+		t.Rows = append(t.Rows, slices.Concat([]artifact.Cell{artifact.ExactCell(float64(k + 1))}, cells, independentCells(j, k+1)))
 	}
 	return t
 }
 
-func jointStations(r *analysis.Result, stations []int, p analysis.Places, thresholds []analysis.Threshold, j *analysis.Joint, given int, chances []analysis.Estimate) report.Table {
-	t := report.Table{
+func jointStations(r *result.Result, stations []int, p hazard.Places, thresholds []hazard.Threshold, j *hazard.Joint, given int, chances []hazard.Estimate) artifact.Table {
+	t := artifact.Table{
 		Name: "joint-stations", Title: "Each station", Caption: "A threshold that is a return level is shown at its median.",
-		Columns: slices.Concat([]report.Column{{Name: "station", Label: "Station"}, {Name: "period"}, {Name: "threshold", Label: report.WithUnit("Threshold", r.Data)}}, estimateColumns("", "Chance in any year")[:3]),
+		Columns: slices.Concat([]artifact.Column{{Name: "station", Label: "Station"}, {Name: "period"}, {Name: "threshold", Label: plots.WithUnit("Threshold", r.Data)}}, estimateColumns("", "Chance in any year")[:3]),
 	}
 	id := r.Data.Stations[stations[given]].ID
 	if chances != nil {
 		t.Title += ", in any year and given an exceedance at " + id
 		t.Caption += " Under independence the two chances would be equal. Both are in closed form."
-		t.Columns = slices.Concat(t.Columns, []report.Column{{Name: "given"}}, estimateColumns("given_", "Chance given "+id)[:3])
+		t.Columns = slices.Concat(t.Columns, []artifact.Column{{Name: "given"}}, estimateColumns("given_", "Chance given "+id)[:3])
 	}
 	for i, s := range stations {
-		row := []report.Cell{report.TextCell(r.Data.Stations[s].ID), {}, report.ExactCell(thresholds[i].Value)}
+		row := []artifact.Cell{artifact.TextCell(r.Data.Stations[s].ID), {}, artifact.ExactCell(thresholds[i].Value)}
 		if period := thresholds[i].Period; period > 0 {
-			row[1], row[2] = report.ExactCell(period), report.NumberCell(p.Margins[i].Summary(analysis.Quantity{Kind: analysis.Level, Period: period}).Median)
+			row[1], row[2] = artifact.ExactCell(period), artifact.NumberCell(p.Margins[i].Summary(result.Quantity{Kind: result.Level, Period: period}).Median)
 		}
 		row = append(row, estimateCells(j.Alone[i])[:3]...)
 		if chances != nil {
-			row = slices.Concat(row, []report.Cell{report.TextCell(id)}, estimateCells(chances[i])[:3])
+			row = slices.Concat(row, []artifact.Cell{artifact.TextCell(id)}, estimateCells(chances[i])[:3])
 		}
 		t.Rows = append(t.Rows, row)
 	}

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/report"
 )
 
@@ -38,7 +38,7 @@ func TestLatentRunsAnswerEveryQuestion(t *testing.T) {
 	}
 
 	// So small a disc has the level of the gauge at its centre.
-	level := r.AtStation(0, analysis.Quantity{Kind: analysis.Level, Period: r.Spec.Periods[0]})
+	level := r.AtStation(0, result.Quantity{Kind: result.Level, Period: r.Spec.Periods[0]})
 	if got, _ := firstMedian(t, area, r, entries["area"], ""); got < level.Median-level.SD/2 || got > level.Median+level.SD/2 {
 		t.Errorf("a tiny disc has the level %g, and its gauge %+v", got, level)
 	}

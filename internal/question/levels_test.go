@@ -16,14 +16,17 @@ import (
 	"github.com/paulmach/orb"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/geo"
 	"spate/internal/report"
+	"spate/internal/report/artifact"
 )
 
 // hillRun fits eight gauges whose maxima rise with elevation and with time. Minima are their negatives.
-func hillRun(t *testing.T, minima bool, settings string) *analysis.Result {
+func hillRun(t *testing.T, minima bool, settings string) *result.Result {
 	t.Helper()
 	random := rand.New(rand.NewPCG(3, 4))
 	heights := []float64{300, 900, 500, 1200, 700, 400, 1000, 600}
@@ -42,7 +45,7 @@ func hillRun(t *testing.T, minima bool, settings string) *analysis.Result {
 			d.Values[s] = append(d.Values[s], y)
 		}
 	}
-	spec, err := analysis.ParseSpec(queryOf(t, "method=pairwise&dependence=schlather&checks=none&scale=1&"+settings))
+	spec, err := spec.Parse(queryOf(t, "method=pairwise&dependence=schlather&checks=none&scale=1&"+settings))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -62,12 +65,12 @@ func queryOf(t *testing.T, query string) url.Values {
 	return values
 }
 
-func respondTo(t *testing.T, q Question, r *analysis.Result, query string, files map[string]Upload) (*Answer, error) {
+func respondTo(t *testing.T, q Question, r *result.Result, query string, files map[string]Upload) (*Answer, error) {
 	t.Helper()
 	return q.Respond(t.Context(), r, Input{Values: queryOf(t, query), Files: files}, func(float64) {})
 }
 
-func filesOf(t *testing.T, q Question, r *analysis.Result, query string, files map[string]Upload) []report.Export {
+func filesOf(t *testing.T, q Question, r *result.Result, query string, files map[string]Upload) []artifact.Export {
 	t.Helper()
 	a, err := respondTo(t, q, r, query, files)
 	if err != nil {
@@ -76,9 +79,9 @@ func filesOf(t *testing.T, q Question, r *analysis.Result, query string, files m
 	return a.Exports(r)
 }
 
-func bytesOf(t *testing.T, exports []report.Export, name string) []byte {
+func bytesOf(t *testing.T, exports []artifact.Export, name string) []byte {
 	t.Helper()
-	i := slices.IndexFunc(exports, func(e report.Export) bool { return e.Name == name })
+	i := slices.IndexFunc(exports, func(e artifact.Export) bool { return e.Name == name })
 	if i < 0 {
 		t.Fatalf("there is no %s", name)
 	}
@@ -90,7 +93,7 @@ func bytesOf(t *testing.T, exports []report.Export, name string) []byte {
 }
 
 // numbersOf reads a CSV file's rows by header. What is not a number is 0.
-func numbersOf(t *testing.T, exports []report.Export, name string) (rows []map[string]float64) {
+func numbersOf(t *testing.T, exports []artifact.Export, name string) (rows []map[string]float64) {
 	t.Helper()
 	records, err := csv.NewReader(bytes.NewReader(bytesOf(t, exports, name))).ReadAll()
 	if err != nil {
@@ -124,7 +127,7 @@ func TestPointOnAGaugeGetsItsLevels(t *testing.T) {
 		if len(rows) != 3 {
 			t.Fatalf("%d rows", len(rows))
 		}
-		want := r.AtStation(3, analysis.Quantity{Kind: analysis.Level, Period: 50})
+		want := r.AtStation(3, result.Quantity{Kind: result.Level, Period: 50})
 		for _, row := range rows {
 			for column, x := range map[string]float64{"q2.5": want.Lower, "q50": want.Median, "q97.5": want.Upper, "sd": want.SD} {
 				agree(t, column, row[column], x, 1e-7)
@@ -230,7 +233,7 @@ func TestLevelsAndMapsNameWhatIsWrong(t *testing.T) {
 	surfaces, atSite := hillRun(t, false, hillModel), hillRun(t, false, "margins=at-site")
 	for _, c := range []struct {
 		q                        Question
-		r                        *analysis.Result
+		r                        *result.Result
 		query, field, file, want string
 	}{
 		{designLevels, surfaces, "", "point", "", "no place"},
@@ -258,9 +261,9 @@ func TestLevelsAndMapsNameWhatIsWrong(t *testing.T) {
 	}
 	bytesOf(t, filesOf(t, levelMap, atSite, "", nil), "level-upper.png")
 	bytesOf(t, filesOf(t, designLevels, atSite, "stations=G1&value=60&life=10", nil), "level-curves.png")
-	spec := atSite.Spec
-	spec.Points = []analysis.Point{{ID: "A", X: 7.1, Y: 46.1}}
-	if _, ok := fault.AsInput(analysis.Validate(atSite.Data, spec)); !ok {
+	s := atSite.Spec
+	s.Points = []spec.Point{{ID: "A", X: 7.1, Y: 46.1}}
+	if _, ok := fault.AsInput(analysis.Validate(atSite.Data, s)); !ok {
 		t.Error("a run with at-site margins accepts ungauged points")
 	}
 }

@@ -5,10 +5,13 @@ import (
 	"slices"
 	"strings"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/hazard"
+	"spate/internal/analysis/result"
 	"spate/internal/fault"
 	"spate/internal/phrase"
-	"spate/internal/report"
+	"spate/internal/report/answer"
+	"spate/internal/report/artifact"
+	"spate/internal/report/plots"
 )
 
 var losses = Question{
@@ -23,7 +26,7 @@ var losses = Question{
 	Ask:       askLosses,
 }
 
-func askLosses(ctx context.Context, r *analysis.Result, in Input, progress func(float64)) (*Answer, error) {
+func askLosses(ctx context.Context, r *result.Result, in Input, progress func(float64)) (*Answer, error) {
 	s := newSimulation(r, in, progress)
 	periods := s.periods(r, 1e6, 30)
 	if s.err != nil {
@@ -37,11 +40,11 @@ func askLosses(ctx context.Context, r *analysis.Result, in Input, progress func(
 	if err != nil {
 		return nil, err
 	}
-	places, err := r.StationPlaces(stations, s.Year)
+	places, err := hazard.StationPlaces(r, stations, s.Year)
 	if err != nil {
 		return nil, err
 	}
-	l, err := r.Losses(ctx, s.Simulation, places, policy, curvePeriods(periods))
+	l, err := hazard.TotalLosses(ctx, r, s.Simulation, places, policy, curvePeriods(periods))
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +54,7 @@ func askLosses(ctx context.Context, r *analysis.Result, in Input, progress func(
 		s.when, estimateWords(l.Mean), phrase.Exact(period), estimateWords(l.Dependent.AtRisk[t]), estimateWords(l.Dependent.Shortfall[t]))
 	s.sayf("Independent stations would give the same mean, a value at risk of %s and an expected shortfall of %s.", estimateWords(l.Independent.AtRisk[t]), estimateWords(l.Independent.Shortfall[t]))
 	s.sayf("Each line of the table pays once a year, for each unit by which the threshold is %s by the annual %s. The total is the year’s, and need not come from one storm. The mean is an integral; the rest comes from %d years, simulated with the severe ones favoured, under each of %d draws of the parameters.",
-		report.SenseOf(r.Data).Passed, report.SenseOf(r.Data).Extreme, l.Years, l.Draws)
+		plots.TailOf(r.Data).Passed, plots.TailOf(r.Data).Extreme, l.Years, l.Draws)
 	if l.Infinite > 0 {
 		var ids []string
 		for _, i := range l.Unbounded[:min(8, len(l.Unbounded))] {
@@ -64,23 +67,23 @@ func askLosses(ctx context.Context, r *analysis.Result, in Input, progress func(
 			phrase.Number(100*l.Infinite), strings.Join(ids, ", "))
 	}
 	s.warnAtSite(r, len(stations))
-	tail := func(name, title string, dependent, independent []analysis.Estimate) report.Table {
-		table := report.Table{Name: name, Title: title, Caption: estimateCaption,
-			Columns: slices.Concat([]report.Column{{Name: "period", Label: "Return period"}}, estimateColumns("", "Fitted model"), estimateColumns("independent_", "If independent"))}
+	tail := func(name, title string, dependent, independent []hazard.Estimate) artifact.Table {
+		table := artifact.Table{Name: name, Title: title, Caption: estimateCaption,
+			Columns: slices.Concat([]artifact.Column{{Name: "period", Label: "Return period"}}, estimateColumns("", "Fitted model"), estimateColumns("independent_", "If independent"))}
 		for _, period := range periods {
 			t := slices.Index(l.Periods, period)
-			table.Rows = append(table.Rows, slices.Concat([]report.Cell{report.ExactCell(period)}, estimateCells(dependent[t]), estimateCells(independent[t])))
+			table.Rows = append(table.Rows, slices.Concat([]artifact.Cell{artifact.ExactCell(period)}, estimateCells(dependent[t]), estimateCells(independent[t])))
 		}
 		return table
 	}
-	means := report.Table{Name: "mean-losses", Title: "The mean payment in a year", Caption: "The first row is the total. Medians need not add up.",
-		Columns: append([]report.Column{{Name: "station", Label: "Station"}}, estimateColumns("", "Mean payment")[:3]...),
-		Rows:    [][]report.Cell{append([]report.Cell{{Shown: "All"}}, estimateCells(l.Mean)[:3]...)}}
+	means := artifact.Table{Name: "mean-losses", Title: "The mean payment in a year", Caption: "The first row is the total. Medians need not add up.",
+		Columns: append([]artifact.Column{{Name: "station", Label: "Station"}}, estimateColumns("", "Mean payment")[:3]...),
+		Rows:    [][]artifact.Cell{append([]artifact.Cell{{Shown: "All"}}, estimateCells(l.Mean)[:3]...)}}
 	for i, station := range stations {
-		means.Rows = append(means.Rows, append([]report.Cell{report.TextCell(r.Data.Stations[station].ID)}, estimateCells(l.Means[i])[:3]...))
+		means.Rows = append(means.Rows, append([]artifact.Cell{artifact.TextCell(r.Data.Stations[station].ID)}, estimateCells(l.Means[i])[:3]...))
 	}
-	s.answer.Figures = []report.Figure{report.LossFigure(r, l, s.when)}
-	s.answer.Tables = []report.Table{
+	s.answer.Figures = []artifact.Figure{answer.LossFigure(r, l, s.when)}
+	s.answer.Tables = []artifact.Table{
 		tail("value-at-risk", "Value at risk", l.Dependent.AtRisk, l.Independent.AtRisk),
 		tail("expected-shortfall", "Expected shortfall", l.Dependent.Shortfall, l.Independent.Shortfall), means,
 	}

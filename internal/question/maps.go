@@ -10,16 +10,21 @@ import (
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/project"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/overview"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/geo"
 	"spate/internal/phrase"
 	"spate/internal/report"
+	"spate/internal/report/answer"
+	"spate/internal/report/artifact"
+	"spate/internal/report/plots"
 )
 
 var atlasFields = []Field{
 	{Name: "catchments", Label: "Catchments", Kind: File, Help: "GeoJSON polygons to draw, in the stations' own coordinates."},
 	{Name: "contours", Label: "Contours", Kind: Choice, Default: "yes", Advanced: true, Help: "Labelled lines between the colours.",
-		Choices: []analysis.Choice{{Value: "yes", Label: "Yes", Help: "Draw them."}, {Value: "no", Label: "No", Help: "Colours alone."}}},
+		Choices: []spec.Choice{{Value: "yes", Label: "Yes", Help: "Draw them."}, {Value: "no", Label: "No", Help: "Colours alone."}}},
 	{Name: "cell", Label: "Cell size", Kind: Number, Advanced: true, Help: "The side of a cell of the exported grids, in the stations' own coordinates. By default a round size near a hundredth of the map."},
 }
 
@@ -51,9 +56,9 @@ var dependenceMap = Question{
 const maxGridCells = 250_000
 
 // atlas reads [atlasFields], and returns the cells of the grids to export.
-func (e *entryReader) atlas(r *analysis.Result, name string, a *Answer) (report.Atlas, geo.Grid) {
-	atlas := report.Atlas{Result: r, Name: name, Contours: e.Get("contours") != "no"}
-	ground := atlas.Ground()
+func (e *entryReader) atlas(r *result.Result, name string, a *Answer) (answer.Atlas, geo.Grid) {
+	atlas := answer.Atlas{Result: r, Name: name, Contours: e.Get("contours") != "no"}
+	ground := atlas.Extent()
 	if file, ok := e.Files["catchments"]; ok {
 		areas, err := geo.ReadPolygons(file.Name, file.Data)
 		e.blame("catchments", err)
@@ -94,7 +99,7 @@ func roundSize(x float64) float64 {
 }
 
 // movedNear turns a box of longitudes round the globe, to count them as a file does that has x.
-func movedNear(r *analysis.Result, b orb.Bound, x float64) orb.Bound {
+func movedNear(r *result.Result, b orb.Bound, x float64) orb.Bound {
 	if r.Data.Geographic && math.Abs(x) <= 360 {
 		turn := 360 * math.Round((x-b.Center()[0])/360)
 		b.Min[0], b.Max[0] = b.Min[0]+turn, b.Max[0]+turn
@@ -102,23 +107,23 @@ func movedNear(r *analysis.Result, b orb.Bound, x float64) orb.Bound {
 	return b
 }
 
-func offTheMap(r *analysis.Result, file string, b orb.Bound) string {
+func offTheMap(r *result.Result, file string, b orb.Bound) string {
 	x, y := r.Data.Axes()
 	s := r.Data.Stations[0]
 	return fmt.Sprintf("%s does not reach the stations: it lies around %.6g, %.6g, and station %s is at %g, %g. Give it in the stations' own coordinates and units, %s and then %s.",
 		file, b.Center()[0], b.Center()[1], s.ID, s.X, s.Y, x, y)
 }
 
-func coordinateWords(r *analysis.Result) string {
+func coordinateWords(r *result.Result) string {
 	if r.Data.Geographic {
 		return "The files for a GIS are in longitude and latitude, taken to be WGS 84."
 	}
 	return "The files for a GIS are in the stations' own coordinates, whose system Spate does not know: set it on each layer in QGIS."
 }
 
-func askLevelMap(_ context.Context, r *analysis.Result, in Input, _ func(float64)) (*Answer, error) {
+func askLevelMap(_ context.Context, r *result.Result, in Input, _ func(float64)) (*Answer, error) {
 	e, a := &entryReader{Input: in}, &Answer{}
-	period, err := analysis.ParsePeriod(e.Get("period"))
+	period, err := spec.ParsePeriod(e.Get("period"))
 	e.blame("period", err)
 	year := e.year(r)
 	atlas, cells := e.atlas(r, "level", a)
@@ -126,11 +131,11 @@ func askLevelMap(_ context.Context, r *analysis.Result, in Input, _ func(float64
 	if e.err != nil {
 		return nil, e.err
 	}
-	q := analysis.Quantity{Kind: analysis.Level, Period: period}
-	name := phrase.Exact(period) + "-year level" + report.InYear(r, year)
+	q := result.Quantity{Kind: result.Level, Period: period}
+	name := phrase.Exact(period) + "-year level" + plots.InYear(r, year)
 	x, y := r.Data.Axes()
-	table := report.Table{Name: "level-stations", Title: "The " + name + " at each station",
-		Columns: intervalColumns(report.WithUnit("Level", r.Data), report.Column{Name: "station", Label: "Station"}, report.Column{Name: x}, report.Column{Name: y})}
+	table := artifact.Table{Name: "level-stations", Title: "The " + name + " at each station",
+		Columns: intervalColumns(plots.WithUnit("Level", r.Data), artifact.Column{Name: "station", Label: "Station"}, artifact.Column{Name: x}, artifact.Column{Name: y})}
 	for s, station := range r.Data.Stations {
 		m := r.StationMargin(s, year)
 		if !m.Usable() {
@@ -138,18 +143,18 @@ func askLevelMap(_ context.Context, r *analysis.Result, in Input, _ func(float64
 			return nil, e.err
 		}
 		atlas.Stations = append(atlas.Stations, m.Summary(q).Interval())
-		table.Rows = append(table.Rows, intervalCells(atlas.Stations[s], report.NumberCell, report.TextCell(station.ID), report.ExactCell(station.X), report.ExactCell(station.Y)))
+		table.Rows = append(table.Rows, intervalCells(atlas.Stations[s], artifact.NumberCell, artifact.TextCell(station.ID), artifact.ExactCell(station.X), artifact.ExactCell(station.Y)))
 	}
-	byMedian := func(a, b analysis.Interval) int { return cmp.Compare(a.Median, b.Median) }
+	byMedian := func(a, b result.Interval) int { return cmp.Compare(a.Median, b.Median) }
 	a.Words = []string{fmt.Sprintf("At the stations, the %s runs from %s to %s, %s.", name,
-		withInterval(r, slices.MinFunc(atlas.Stations, byMedian), phrase.Number), withInterval(r, slices.MaxFunc(atlas.Stations, byMedian), phrase.Number), report.UnitPhrase(r.Data))}
-	if len(r.Sites) > 0 {
-		a.Words = append(a.Words, "This run gives each station its own GEV, so there are no values between the gauges, and no grids. For those, fit again with latent margins (--margins latent) or response surfaces.")
+		withInterval(r, slices.MinFunc(atlas.Stations, byMedian), phrase.Number), withInterval(r, slices.MaxFunc(atlas.Stations, byMedian), phrase.Number), plots.UnitPhrase(r.Data))}
+	if !r.Traits().BetweenGauges {
+		a.Words = append(a.Words, "This run gives each station its own GEV, so there are no values between the gauges, and no grids. For those, fit again with "+spec.RecommendedMargins().Offer()+" or response surfaces.")
 	} else {
-		atlas.At = func(places []orb.Point, work int) []analysis.Interval {
+		atlas.At = func(places []orb.Point, work int) []result.Interval {
 			return r.Intervals(grids.points(r, places), q, year, work)
 		}
-		atlas.Rough = len(r.Interpolated()) > 0 || r.Latent != nil
+		atlas.NonSmooth = len(r.Interpolated()) > 0 || r.HasField(result.Level)
 		if guessed := slices.DeleteFunc(r.Interpolated(), func(name string) bool { _, given := grids[name]; return given }); len(guessed) > 0 {
 			atlas.Notes = append(atlas.Notes, report.InterpolationNote(guessed))
 			a.Warnings = append(a.Warnings, report.InterpolationNote(guessed)+" So do the grids. Give a grid of the true values.")
@@ -164,11 +169,11 @@ func askLevelMap(_ context.Context, r *analysis.Result, in Input, _ func(float64
 		shared["year"] = float64(year)
 	}
 	a.Words, a.Warnings = append(a.Words, coordinateWords(r)), append(a.Warnings, e.trendWarnings(r, year, year)...)
-	a.Figures, a.Tables, a.Files = atlas.LevelMaps(period, year), []report.Table{table}, append(a.Files, atlas.StationsExport(shared))
+	a.Figures, a.Tables, a.Files = atlas.LevelMaps(period, year), []artifact.Table{table}, append(a.Files, atlas.StationsExport(shared))
 	return a, nil
 }
 
-func askDependenceMap(_ context.Context, r *analysis.Result, in Input, _ func(float64)) (*Answer, error) {
+func askDependenceMap(_ context.Context, r *result.Result, in Input, _ func(float64)) (*Answer, error) {
 	e, a := &entryReader{Input: in}, &Answer{}
 	d := r.Data
 	s, err := knownStation(d, "station", cmp.Or(e.Get("station"), report.DefaultView(r).Station))
@@ -178,21 +183,21 @@ func askDependenceMap(_ context.Context, r *analysis.Result, in Input, _ func(fl
 		return nil, e.err
 	}
 	projection, gauges := d.Projection(), d.Points()
-	pairsWith := func(plane []orb.Point) []analysis.Pair {
-		pairs := make([]analysis.Pair, len(plane))
+	pairsWith := func(plane []orb.Point) []overview.Pair {
+		pairs := make([]overview.Pair, len(plane))
 		for i, p := range plane {
 			dx, dy := p[0]-gauges[s][0], p[1]-gauges[s][1]
-			pairs[i] = analysis.Pair{DX: dx, DY: dy, Distance: math.Hypot(dx, dy)}
+			pairs[i] = overview.Pair{DX: dx, DY: dy, Distance: math.Hypot(dx, dy)}
 		}
 		return pairs
 	}
-	atlas.At = func(places []orb.Point, _ int) []analysis.Interval {
+	atlas.At = func(places []orb.Point, _ int) []result.Interval {
 		return r.PairCoefficients(pairsWith(project.MultiPoint(slices.Clone(places), projection.Forward)))
 	}
 	pairs := pairsWith(gauges)
 	atlas.Stations = r.PairCoefficients(pairs)
 	estimates := slices.Repeat([]float64{math.NaN()}, len(gauges))
-	estimates[s], atlas.Stations[s] = 1, analysis.Interval{Lower: 1, Median: 1, Upper: 1}
+	estimates[s], atlas.Stations[s] = 1, result.Interval{Lower: 1, Median: 1, Upper: 1}
 	for _, p := range r.Pairs() {
 		if p.I == s || p.J == s {
 			estimates[p.I+p.J-s] = p.Estimate
@@ -200,10 +205,10 @@ func askDependenceMap(_ context.Context, r *analysis.Result, in Input, _ func(fl
 	}
 	others := slices.Delete(everyStation(d), s, s+1)
 	slices.SortStableFunc(others, func(i, j int) int { return cmp.Compare(pairs[i].Distance, pairs[j].Distance) })
-	table := report.Table{Name: "dependence-stations", Title: "Extremal coefficients with station " + d.Stations[s].ID, Columns: intervalColumns("Model",
-		report.Column{Name: "station", Label: "Station"}, report.Column{Name: "distance", Label: "Distance (" + report.DistanceUnit(d) + ")"}, report.Column{Name: "estimate", Label: "From the two records"})}
+	table := artifact.Table{Name: "dependence-stations", Title: "Extremal coefficients with station " + d.Stations[s].ID, Columns: intervalColumns("Model",
+		artifact.Column{Name: "station", Label: "Station"}, artifact.Column{Name: "distance", Label: "Distance (" + plots.DistanceUnit(d) + ")"}, artifact.Column{Name: "estimate", Label: "From the two records"})}
 	for _, i := range others {
-		table.Rows = append(table.Rows, intervalCells(atlas.Stations[i], report.NumberCell, report.TextCell(d.Stations[i].ID), report.NumberCell(pairs[i].Distance), report.NumberCell(estimates[i])))
+		table.Rows = append(table.Rows, intervalCells(atlas.Stations[i], artifact.NumberCell, artifact.TextCell(d.Stations[i].ID), artifact.NumberCell(pairs[i].Distance), artifact.NumberCell(estimates[i])))
 	}
 	near, far := others[0], others[len(others)-1]
 	a.Words = []string{
@@ -212,7 +217,7 @@ func askDependenceMap(_ context.Context, r *analysis.Result, in Input, _ func(fl
 		"It runs from 1, for complete dependence, to 2, for none. Given a rare extreme at one of two places, the chance of one as rare at the other in the same year is about 2 less the coefficient.",
 		coordinateWords(r),
 	}
-	a.Figures, a.Tables = []report.Figure{atlas.DependenceMap(s, estimates)}, []report.Table{table}
+	a.Figures, a.Tables = []artifact.Figure{atlas.DependenceMap(s, estimates)}, []artifact.Table{table}
 	a.Files = append(atlas.GridExports(cells), atlas.StationsExport(nil))
 	return a, nil
 }

@@ -5,8 +5,9 @@ import (
 	"testing"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
-	"spate/internal/report"
+	"spate/internal/report/artifact"
 	"spate/internal/sharedtest"
 )
 
@@ -19,7 +20,7 @@ func BenchmarkSwissMap(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	spec, err := analysis.ParseSpec(url.Values{"method": {"pairwise"}, "dependence": {"extremal-t"}, "loc": {"x+y+elevation"}, "checks": {"none"}})
+	spec, err := spec.Parse(url.Values{"method": {"pairwise"}, "dependence": {"extremal-t"}, "loc": {"x+y+elevation"}, "checks": {"none"}})
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -34,7 +35,7 @@ func BenchmarkSwissMap(b *testing.B) {
 				if err != nil {
 					b.Fatal(err)
 				}
-				if _, err := a.Figures[0].PNG(report.Print); err != nil {
+				if _, err := a.Figures[0].PNG(artifact.Print); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -1,7 +1,5 @@
 // Package question answers a hydrologist's questions from a finished run, without fitting again.
 // The server makes a form and a page of each [Question], and the command line its flags and files.
-//
-// A figure's drawing is private to package report, so the code that draws an answer lives there.
 package question
 
 import (
@@ -10,8 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"spate/internal/analysis"
-	"spate/internal/report"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
+	"spate/internal/report/artifact"
 )
 
 // All lists the questions in the order in which they are offered.
@@ -44,11 +43,11 @@ type Question struct {
 	Title, Help string
 	Fields      []Field
 	// Available returns the reason why a run cannot answer, or nothing if it can. It may be nil.
-	Available func(*analysis.Result) (reason string)
+	Available func(*result.Result) (reason string)
 	// Ask answers. It must not change the result, which others share, and equal inputs must give
 	// equal answers. An error that the user can mend is a fault.Input that names its field. Long
 	// work stops when ctx ends, and calls progress, from any goroutine, with the share that is done.
-	Ask func(ctx context.Context, r *analysis.Result, in Input, progress func(fraction float64)) (*Answer, error)
+	Ask func(ctx context.Context, r *result.Result, in Input, progress func(fraction float64)) (*Answer, error)
 }
 
 // Kind is what a [Field] holds.
@@ -79,7 +78,7 @@ const (
 type Field struct {
 	Name, Label, Help, Default string
 	Kind                       Kind
-	Choices                    []analysis.Choice
+	Choices                    []spec.Choice
 	// Advanced puts the field under "More options".
 	Advanced bool
 }
@@ -113,9 +112,9 @@ type Answer struct {
 	Words []string
 	// Warnings are sentences on why this answer may be in doubt.
 	Warnings []string
-	Figures  []report.Figure
+	Figures  []artifact.Figure
 	// Tables are shown, up to their first 200 rows, and can be downloaded whole.
-	Tables []report.Table
+	Tables []artifact.Table
 	// Files are further downloads. Their Write may be called many times, and at once.
-	Files []report.Export
+	Files []artifact.Export
 }

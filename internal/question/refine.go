@@ -4,7 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/hazard"
+	"spate/internal/analysis/result"
 )
 
 const (
@@ -28,8 +29,8 @@ type refinement struct {
 }
 
 // newRefinement returns false where the levels have no limit, or the finest spacing is too wide to show it.
-func newRefinement(r *analysis.Result, spacing float64) (f refinement, ok bool) {
-	if hasNugget(r) || r.Neighbours(spacing) > tooCoarse {
+func newRefinement(r *result.Result, spacing float64) (f refinement, ok bool) {
+	if hasNugget(r) || hazard.Neighbours(r, spacing) > tooCoarse {
 		return f, false
 	}
 	// At so short a distance, the quantiles of θ are those of α.
@@ -40,7 +41,7 @@ func newRefinement(r *analysis.Result, spacing float64) (f refinement, ok bool) 
 		power = 2
 	}
 	for g := range f.shortfall {
-		f.shortfall[g] = math.Pow(r.Neighbours(spacing*float64(int(4)>>g))-1, power)
+		f.shortfall[g] = math.Pow(hazard.Neighbours(r, spacing*float64(int(4)>>g))-1, power)
 	}
 	// A tiny area is one point on any grid.
 	if f.shortfall[0] < 1e-4 {
@@ -59,7 +60,7 @@ func (f refinement) through(levels [3]float64, coarser, finer int) float64 {
 
 // limit extrapolates one period's level and its bounds. The grid error is the distance between
 // the limits that the coarser and the finer two grids would give alone. Sign is −1 for minima.
-func (f refinement) limit(coarse, middle, fine analysis.Estimate, sign float64) (e analysis.Estimate, gridError float64) {
+func (f refinement) limit(coarse, middle, fine hazard.Estimate, sign float64) (e hazard.Estimate, gridError float64) {
 	carry := func(a, c float64) float64 { return sign * max(sign*c, sign*f.through([3]float64{0: a, 2: c}, 0, 2)) }
 	e.Median = carry(coarse.Median, fine.Median)
 	// The doubt about α adds to that which the grids already hold.
@@ -81,6 +82,6 @@ func (f refinement) limit(coarse, middle, fine analysis.Estimate, sign float64) 
 	return e, math.Abs(f.through(medians, 1, 2) - f.through(medians, 0, 1))
 }
 
-func hasNugget(r *analysis.Result) bool {
-	return slices.ContainsFunc(r.Parameters, func(p analysis.Parameter) bool { return p.Name == "nugget" && p.Posterior.Median > 0 })
+func hasNugget(r *result.Result) bool {
+	return slices.ContainsFunc(r.Parameters, func(p result.Parameter) bool { return p.Name == "nugget" && p.Posterior.Median > 0 })
 }

@@ -6,11 +6,11 @@ import (
 	"strings"
 	"testing"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 )
 
 // discLevels returns the 100-year level over a disc of radius 1, and that on its finest grid.
-func discLevels(t *testing.T, r *analysis.Result, points string) (level, onGrid float64, warnings string) {
+func discLevels(t *testing.T, r *result.Result, points string) (level, onGrid float64, warnings string) {
 	t.Helper()
 	level, a := firstMedian(t, area, r, "radius=1&periods=100&points="+points, "")
 	onGrid, err := strconv.ParseFloat(a.Tables[1].Rows[2][4].Written, 64)
@@ -24,7 +24,7 @@ func discLevels(t *testing.T, r *analysis.Result, points string) (level, onGrid 
 func TestAreaLevelMatchesSmithsClosedForm(t *testing.T) {
 	r := smallRun(t, "loc=1&scale=1&fix=cov11%3D0.25&fix=cov12%3D0&fix=cov22%3D0.25", false)
 	margin := r.StationMargin(0, 0)
-	want := margin.Summary(analysis.Quantity{Kind: analysis.Level, Period: 1 / (1 - math.Pow(0.99, 1/(3+math.Sqrt(2*math.Pi))))})
+	want := margin.Summary(result.Quantity{Kind: result.Level, Period: 1 / (1 - math.Pow(0.99, 1/(3+math.Sqrt(2*math.Pi))))})
 	if got, _, _ := discLevels(t, r, "100"); !(math.Abs(got-want.Median) < 0.2*want.SD) {
 		t.Errorf("got %g, want %+v", got, want)
 	}

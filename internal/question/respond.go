@@ -8,13 +8,14 @@ import (
 	"slices"
 	"strings"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/fault"
 	"spate/internal/report"
+	"spate/internal/report/artifact"
 )
 
 // Obstacle returns the reason why a run cannot answer q, or nothing if it can.
-func (q Question) Obstacle(r *analysis.Result) string {
+func (q Question) Obstacle(r *result.Result) string {
 	if q.Available == nil {
 		return ""
 	}
@@ -49,7 +50,7 @@ func (q Question) Entries(given url.Values) url.Values {
 
 // Respond is how q is asked: it fills in the defaults, refuses what no answer could come of, and
 // marks each figure of a doubtful answer, since a figure travels without its page.
-func (q Question) Respond(ctx context.Context, r *analysis.Result, in Input, progress func(fraction float64)) (*Answer, error) {
+func (q Question) Respond(ctx context.Context, r *result.Result, in Input, progress func(fraction float64)) (*Answer, error) {
 	if reason := q.Obstacle(r); reason != "" {
 		return nil, fault.Inputf("", "%s", reason)
 	}
@@ -68,15 +69,15 @@ func (q Question) Respond(ctx context.Context, r *analysis.Result, in Input, pro
 		return nil, err
 	}
 	for i, f := range a.Figures {
-		a.Figures[i] = f.Cautioned(r, a.Warnings)
+		a.Figures[i] = report.Cautioned(f, r, a.Warnings)
 	}
 	return a, nil
 }
 
 // Exports lists every file of an answer from r. The first, answer.txt, has its words, and its
 // warnings with those of the run.
-func (a *Answer) Exports(r *analysis.Result) []report.Export {
-	exports := []report.Export{{Name: "answer.txt", Title: "The answer in words, with its warnings", ContentType: "text/plain; charset=utf-8", Write: func(w io.Writer) error {
+func (a *Answer) Exports(r *result.Result) []artifact.Export {
+	exports := []artifact.Export{{Name: "answer.txt", Title: "The answer in words, with its warnings", ContentType: "text/plain; charset=utf-8", Write: func(w io.Writer) error {
 		paragraphs := slices.Clone(a.Words)
 		for _, warning := range slices.Concat(a.Warnings, r.Warnings) {
 			paragraphs = append(paragraphs, "Warning: "+warning)

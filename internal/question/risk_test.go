@@ -13,13 +13,15 @@ import (
 	"testing"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/sampledata"
 )
 
 // smallRun fits eight stations of the simulated sample, named a to h, or their negatives as minima.
-func smallRun(t *testing.T, settings string, minima bool) *analysis.Result {
+func smallRun(t *testing.T, settings string, minima bool) *result.Result {
 	t.Helper()
 	all := sampledata.All()
 	d, err := dataset.Read(all[slices.IndexFunc(all, func(s sampledata.Sample) bool { return s.Key == "simulated-smith" })].Input)
@@ -36,7 +38,7 @@ func smallRun(t *testing.T, settings string, minima bool) *analysis.Result {
 		}
 	}
 	values, _ := url.ParseQuery("method=pairwise&dependence=smith&checks=none&" + settings)
-	spec, err := analysis.ParseSpec(values)
+	spec, err := spec.Parse(values)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -47,13 +49,13 @@ func smallRun(t *testing.T, settings string, minima bool) *analysis.Result {
 	return r
 }
 
-func put(ctx context.Context, q Question, r *analysis.Result, entries, table string) (*Answer, error) {
+func put(ctx context.Context, q Question, r *result.Result, entries, table string) (*Answer, error) {
 	values, _ := url.ParseQuery(entries)
 	return q.Respond(ctx, r, Input{Values: values, Files: map[string]Upload{"table": {"covers.csv", []byte(table)}}}, func(float64) {})
 }
 
 // firstMedian answers, and returns the q50 in the first row of the first table.
-func firstMedian(t *testing.T, q Question, r *analysis.Result, entries, table string) (float64, *Answer) {
+func firstMedian(t *testing.T, q Question, r *result.Result, entries, table string) (float64, *Answer) {
 	t.Helper()
 	a, err := put(t.Context(), q, r, entries, table)
 	if err != nil {
@@ -70,8 +72,8 @@ func TestRisksAgreeWithTheStationsLevel(t *testing.T) {
 	for _, minima := range []bool{false, true} {
 		r := smallRun(t, "loc=x%2Byear", minima)
 		margin := r.StationMargin(0, 2060)
-		level := func(period float64) analysis.Summary {
-			return margin.Summary(analysis.Quantity{Kind: analysis.Level, Period: period})
+		level := func(period float64) result.Summary {
+			return margin.Summary(result.Quantity{Kind: result.Level, Period: period})
 		}
 		want, low := level(50), level(5).Median
 		text := strconv.FormatFloat(low, 'f', 4, 64)

@@ -5,17 +5,18 @@ import (
 	"math"
 	"slices"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/hazard"
+	"spate/internal/analysis/result"
 	"spate/internal/dataset"
 	"spate/internal/phrase"
-	"spate/internal/report"
+	"spate/internal/report/artifact"
 )
 
 var effortField = Field{Name: "effort", Label: "Effort", Kind: Number, Default: "1", Advanced: true,
 	Help: "From 1 to 50: multiplies the simulations, and the time. More resolves rarer events."}
 
-func needsNetwork(r *analysis.Result) string {
-	if len(r.Data.Stations) < 2 {
+func needsNetwork(r *result.Result) string {
+	if !r.Traits().Network {
 		return "This run has one station, so it says nothing of other places or of how they go together."
 	}
 	return ""
@@ -41,7 +42,7 @@ func headline(periods []float64) float64 {
 
 // simulation is what every simulated answer starts from.
 type simulation struct {
-	analysis.Simulation
+	hazard.Simulation
 	// entryReader has the first error among the fields, which must be checked before any work.
 	*entryReader
 	// when names the year under a trend, as " in 2030".
@@ -50,9 +51,9 @@ type simulation struct {
 	answer *Answer
 }
 
-func newSimulation(r *analysis.Result, in Input, progress func(float64)) simulation {
+func newSimulation(r *result.Result, in Input, progress func(float64)) simulation {
 	e := &entryReader{Input: in}
-	s := simulation{entryReader: e, Simulation: analysis.Simulation{Year: e.year(r), Effort: e.whole("effort", 1, 50, 1), Progress: progress}}
+	s := simulation{entryReader: e, Simulation: hazard.Simulation{Year: e.year(r), Effort: e.whole("effort", 1, 50, 1), Progress: progress}}
 	s.answer = &Answer{Warnings: e.trendWarnings(r, s.Year, s.Year)}
 	if r.HasTrend() {
 		s.when = fmt.Sprintf(" in %d", s.Year)
@@ -72,8 +73,8 @@ func (s simulation) sayf(format string, args ...any) {
 }
 
 // warnAtSite qualifies an answer that adds up several stations' own fits.
-func (s simulation) warnAtSite(r *analysis.Result, stations int) {
-	if len(r.Sites) > 0 && stations > 1 {
+func (s simulation) warnAtSite(r *result.Result, stations int) {
+	if !r.Traits().BetweenGauges && stations > 1 {
 		s.warnf("Each station’s GEV was fitted alone, so their errors are taken as unrelated. Neighbours saw the same storms, so the intervals may be too narrow. Response surfaces allow for that.")
 	}
 }
@@ -87,30 +88,30 @@ func everyStation(d *dataset.Dataset) []int {
 }
 
 // estimateColumns heads the cells of [estimateCells].
-func estimateColumns(prefix, label string) []report.Column {
-	return []report.Column{{Name: prefix + "q2.5", Label: "2.5%"}, {Name: prefix + "q50", Label: label}, {Name: prefix + "q97.5", Label: "97.5%"}, {Name: prefix + "mc_error", Label: "MC error"}}
+func estimateColumns(prefix, label string) []artifact.Column {
+	return []artifact.Column{{Name: prefix + "q2.5", Label: "2.5%"}, {Name: prefix + "q50", Label: label}, {Name: prefix + "q97.5", Label: "97.5%"}, {Name: prefix + "mc_error", Label: "MC error"}}
 }
 
 // medianColumns is [estimateColumns] of which a page shows only the median.
-func medianColumns(prefix, label string) []report.Column {
+func medianColumns(prefix, label string) []artifact.Column {
 	columns := estimateColumns(prefix, label)
 	columns[0].Label, columns[2].Label, columns[3].Label = "", "", ""
 	return columns
 }
 
-func estimateCells(e analysis.Estimate) []report.Cell {
-	cells := []report.Cell{amountCell(e.Lower), amountCell(e.Median), amountCell(e.Upper), amountCell(e.Error)}
+func estimateCells(e hazard.Estimate) []artifact.Cell {
+	cells := []artifact.Cell{amountCell(e.Lower), amountCell(e.Median), amountCell(e.Upper), amountCell(e.Error)}
 	if e.Error == 0 {
 		cells[3].Shown = "–"
 	}
 	return cells
 }
 
-func amountCell(x float64) report.Cell {
+func amountCell(x float64) artifact.Cell {
 	if math.IsInf(x, 1) {
-		return report.Cell{Shown: "infinite", Written: "Inf", Numeric: true}
+		return artifact.Cell{Shown: "infinite", Written: "Inf", Numeric: true}
 	}
-	return report.NumberCell(x)
+	return artifact.NumberCell(x)
 }
 
 // rounded keeps so many significant digits of a large number, of which [phrase.Number] would write them all.
@@ -123,7 +124,7 @@ func rounded(x float64, digits int) float64 {
 }
 
 // estimateWords gives a median with its interval and any Monte Carlo error.
-func estimateWords(e analysis.Estimate) string {
+func estimateWords(e hazard.Estimate) string {
 	shown := func(x float64) string { return amountCell(rounded(x, 4)).Shown }
 	text := fmt.Sprintf("%s (95%% interval %s to %s", shown(e.Median), shown(e.Lower), shown(e.Upper))
 	if e.Error > 0 {

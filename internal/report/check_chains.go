@@ -6,10 +6,12 @@ import (
 	"slices"
 	"strconv"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/dataset"
 	"spate/internal/phrase"
+	"spate/internal/report/artifact"
 	"spate/internal/report/chart"
+	"spate/internal/report/plots"
 )
 
 const chainsFile = "chains.csv"
@@ -19,21 +21,21 @@ func traceStyle(chain int) chart.Style {
 	return chart.Style{Stroke: chart.Tint(colours[chain%len(colours)], 0.8), Width: 0.7}
 }
 
-func tracesFigure(r *analysis.Result) Figure {
+func tracesFigure(r *result.Result) artifact.Figure {
 	c := r.Chains
-	traced := slices.DeleteFunc(slices.Clone(c.Quantities), func(q analysis.ChainQuantity) bool { return q.Traces == nil })
-	f := Figure{
+	traced := slices.DeleteFunc(slices.Clone(c.Quantities), func(q result.ChainQuantity) bool { return q.Traces == nil })
+	f := artifact.Figure{
 		Title: "The paths of the chains",
 		Caption: "Chains that have converged overlap in one level band. One that drifts, sticks or keeps to itself has not. " +
 			"R-hat compares them and should be under 1.05; the size is how many independent draws they are worth.",
 		Alt:   "Traces of the Markov chains of " + phrase.Count(len(traced), "parameter") + ", after the warm-up.",
-		sheet: chart.Sheet{Columns: min(2, len(traced))},
+		Sheet: chart.Sheet{Columns: min(2, len(traced))},
 	}
 	shown := len(traced[0].Traces)
 	for chain := range shown {
 		style := traceStyle(chain)
 		style.Width = 2
-		f.sheet.Key = append(f.sheet.Key, chart.Entry{Label: "Chain " + strconv.Itoa(chain+1), Style: style})
+		f.Sheet.Key = append(f.Sheet.Key, chart.Entry{Label: "Chain " + strconv.Itoa(chain+1), Style: style})
 	}
 	if shown < c.Count {
 		f.Caption += fmt.Sprintf(" Of the %d chains, all of which count in those numbers, the first %d are drawn.", c.Count, shown)
@@ -42,8 +44,8 @@ func tracesFigure(r *analysis.Result) Figure {
 		f.Caption += fmt.Sprintf(" These are the %d of %s with the highest R-hat; %s has them all.", len(traced), phrase.Integer(len(c.Quantities)), chainsFile)
 	}
 	for _, q := range traced {
-		f.sheet.Panels = append(f.sheet.Panels, chart.NewPlot(135, func(p *chart.Plot) {
-			if p.Title = parameterLabel(r, q.Name); q.Disagrees() {
+		f.Sheet.Panels = append(f.Sheet.Panels, chart.NewPlot(135, func(p *chart.Plot) {
+			if p.Title = plots.ParameterLabel(r, q.Name); q.Disagrees() {
 				p.Title += " (not converged)"
 			}
 			p.Subtitle = fmt.Sprintf("R-hat %.3f, size %s", q.RHat, phrase.Integer(int(q.ESS)))
@@ -61,10 +63,10 @@ func tracesFigure(r *analysis.Result) Figure {
 	return f
 }
 
-func chainsTable(c *analysis.Chains) Export {
-	return table(chainsFile, "Convergence of the chains", []string{"parameter", "rhat", "ess", "chains", "steps"}, func(add func(...string)) {
+func chainsTable(c *result.Chains) artifact.Export {
+	return artifact.CSV(chainsFile, "Convergence of the chains", []string{"parameter", "rhat", "ess", "chains", "steps"}, func(add func(...string)) {
 		for _, q := range c.Quantities {
-			add(dataset.SafeCell(q.Name), cell(q.RHat), cell(q.ESS), strconv.Itoa(c.Count), strconv.Itoa(c.Steps))
+			add(dataset.SafeCell(q.Name), artifact.FormatNumber(q.RHat), artifact.FormatNumber(q.ESS), strconv.Itoa(c.Count), strconv.Itoa(c.Steps))
 		}
 	})
 }

@@ -3,8 +3,10 @@ package report
 import (
 	"fmt"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/report/artifact"
 	"spate/internal/report/chart"
+	"spate/internal/report/plots"
 )
 
 const (
@@ -18,19 +20,19 @@ var (
 	// strayStyle differs from observedStyle in shape as well as in colour.
 	strayStyle  = chart.Style{Fill: chart.Orange, Stroke: chart.White, Width: 0.7, Radius: 2.8, Diamond: true}
 	envelopeKey = []chart.Entry{
-		{Label: "The model: median and 95% band", Style: envelopeStyle}, {Label: "The data", Style: observedStyle}, {Label: "Outside the band", Style: strayStyle},
+		{Label: "The model: median and 95% band", Style: envelopeStyle}, {Label: "The data", Style: plots.ObservedStyle}, {Label: "Outside the band", Style: strayStyle},
 	}
 )
 
 // plotEnvelope draws the data's statistics on the model's band, with markers of the given radius.
-func plotEnvelope(p *chart.Plot, e analysis.Envelope, radius float64) {
+func plotEnvelope(p *chart.Plot, e result.Envelope, radius float64) {
 	p.Band(e.X, e.Lower, e.Upper, envelopeStyle)
 	p.Line(e.X, e.Median, envelopeStyle)
 	if len(e.X) == 1 {
 		p.Line([]float64{e.X[0], e.X[0]}, []float64{e.Lower[0], e.Upper[0]}, chart.Style{Stroke: envelopeStyle.Fill, Width: 24})
 		p.Line([]float64{0.97 * e.X[0], 1.03 * e.X[0]}, []float64{e.Median[0], e.Median[0]}, envelopeStyle)
 	}
-	for i, style := range []chart.Style{observedStyle, strayStyle} {
+	for i, style := range []chart.Style{plots.ObservedStyle, strayStyle} {
 		var x, y []float64
 		for k, v := range e.Observed {
 			if strays := v < e.Lower[k] || v > e.Upper[k]; strays == (i == 1) {
@@ -42,22 +44,22 @@ func plotEnvelope(p *chart.Plot, e analysis.Envelope, radius float64) {
 	}
 }
 
-func pairsCheckFigure(r *analysis.Result) Figure {
+func pairsCheckFigure(r *result.Result) artifact.Figure {
 	return binsFigure(r, r.Checks.Pairs, "pairs", 2, "Distance")
 }
 
-func tripletsCheckFigure(r *analysis.Result) Figure {
+func tripletsCheckFigure(r *result.Result) artifact.Figure {
 	return binsFigure(r, r.Checks.Triplets, "triplets", 3, "Mean distance within the triplet")
 }
 
-func binsFigure(r *analysis.Result, e analysis.Envelope, sets string, size int, distance string) Figure {
-	return Figure{
+func binsFigure(r *result.Result, e result.Envelope, sets string, size int, distance string) artifact.Figure {
+	return artifact.Figure{
 		Title: "Extremal coefficients of " + sets + ", beside the model’s",
 		Caption: fmt.Sprintf("Each dot pools %s of about the same size: 1 means that their extremes always come together, and %d that they are independent. "+
 			"Above the band, stations go together less than the model allows; below it, more.", sets, size) + strayDots,
 		Alt: "The binned extremal coefficients of " + sets + " against distance, on the band of data simulated from the fit.",
-		sheet: chart.Sheet{Key: envelopeKey, Panels: []chart.Panel{chart.NewPlot(checkHeight, func(p *chart.Plot) {
-			p.X.Label, p.Y.Label = distance+" ("+DistanceUnit(r.Data)+")", "Extremal coefficient"
+		Sheet: chart.Sheet{Key: envelopeKey, Panels: []chart.Panel{chart.NewPlot(checkHeight, func(p *chart.Plot) {
+			p.X.Label, p.Y.Label = distance+" ("+plots.DistanceUnit(r.Data)+")", "Extremal coefficient"
 			p.Include([]float64{0}, []float64{1})
 			plotEnvelope(p, e, 3.2)
 		})}},
@@ -79,12 +81,12 @@ func smallPanels(n int, key []chart.Entry) (chart.Sheet, float64) {
 }
 
 // gumbelScale explains the axes of a QQ plot on the Gumbel scale.
-func gumbelScale(r *analysis.Result) string {
-	return "Both axes are on the standard Gumbel scale, with the " + SenseOf(r.Data).Most + " values at the top right."
+func gumbelScale(r *result.Result) string {
+	return "Both axes are on the standard Gumbel scale, with the " + plots.TailOf(r.Data).Most + " values at the top right."
 }
 
-func groupsFigure(r *analysis.Result) Figure {
-	extreme := SenseOf(r.Data).Extreme
+func groupsFigure(r *result.Result) artifact.Figure {
+	extreme := plots.TailOf(r.Data).Extreme
 	sheet, height := smallPanels(len(r.Checks.Groups), envelopeKey)
 	sheet.Notes = []string{gumbelScale(r)}
 	for _, g := range r.Checks.Groups {
@@ -93,8 +95,8 @@ func groupsFigure(r *analysis.Result) Figure {
 			plotEnvelope(p, g.Envelope, 1.9)
 		}))
 	}
-	return Figure{
-		Title: "The yearly " + extreme + " over groups of stations", sheet: sheet,
+	return artifact.Figure{
+		Title: "The yearly " + extreme + " over groups of stations", Sheet: sheet,
 		Caption: "Each dot is a year’s most extreme value in a group, from each station’s ranks, sorted. Dots above the band mean that somewhere in the group " +
 			"is hit more often than the model expects; below it, less often. Ranks fix the top dot, so judge by the rest.",
 		Alt: "QQ plots of the yearly " + extreme + " over groups of stations, on the band of data simulated from the fit.",

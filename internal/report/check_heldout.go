@@ -6,13 +6,15 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/phrase"
+	"spate/internal/report/artifact"
 	"spate/internal/report/chart"
+	"spate/internal/report/plots"
 )
 
 // plotPrediction lets the band run off the panel, as under a heavy tail it would flatten the data.
-func plotPrediction(p *chart.Plot, e analysis.Envelope, radius float64) {
+func plotPrediction(p *chart.Plot, e result.Envelope, radius float64) {
 	plotEnvelope(p, e, radius)
 	if shown := slices.Concat(e.Observed, e.Median); len(e.X) > 1 {
 		lo, hi := slices.Min(shown), slices.Max(shown)
@@ -20,15 +22,15 @@ func plotPrediction(p *chart.Plot, e analysis.Envelope, radius float64) {
 	}
 }
 
-func heldOutFigure(r *analysis.Result) Figure {
+func heldOutFigure(r *result.Result) artifact.Figure {
 	const mostShown = 16
 	h := r.Checks.HeldOut
 	order := worstFirst(len(h.Stations), func(s int) float64 { return -h.Stations[s].P })
 	sheet, height := smallPanels(len(order), envelopeKey)
-	ids, notes := drawnIDs(h.Data)
-	sheet.Notes = append([]string{valueAxis(h.Data).Label + ", sorted: predicted across, observed up."}, notes...)
+	ids, notes := plots.DrawnIDs(h.Data)
+	sheet.Notes = append([]string{plots.ValueAxis(h.Data).Label + ", sorted: predicted across, observed up."}, notes...)
 	if len(order) > mostShown {
-		sheet.Notes = append(sheet.Notes, fmt.Sprintf("These are the %d worst of %d. All are in %s.", mostShown, len(order), heldOutFile))
+		sheet.Notes = append(sheet.Notes, fmt.Sprintf("These are the %d worst of %d. All are in %s.", mostShown, len(order), HeldOutFile))
 		order = order[:mostShown]
 	}
 	for _, s := range order {
@@ -39,34 +41,34 @@ func heldOutFigure(r *analysis.Result) Figure {
 			plotPrediction(p, h.Stations[s], 1.7)
 		}))
 	}
-	return Figure{
-		Title: "Held-out stations against their predictions", sheet: sheet,
+	return artifact.Figure{
+		Title: "Held-out stations against their predictions", Sheet: sheet,
 		Caption: "The fit never saw these stations, so they show what to expect at an ungauged place. The worst come first. A run of dots above the band means that the predictions there are too low; below it, too high.",
 		Alt:     "QQ plots of " + phrase.Count(len(order), "held-out station") + ", each on the band of its prediction.",
 	}
 }
 
-func heldOutGroupFigure(r *analysis.Result) Figure {
+func heldOutGroupFigure(r *result.Result) artifact.Figure {
 	h := r.Checks.HeldOut
-	extreme := SenseOf(h.Data).Extreme
-	return Figure{
+	extreme := plots.TailOf(h.Data).Extreme
+	return artifact.Figure{
 		Title: "The yearly " + extreme + " over the held-out stations",
 		Caption: "Each dot is a year’s " + extreme + " over all the held-out stations, sorted, which tests the margins and the dependence together. " +
 			"Lower scores are better, but only between runs that hold out the same stations.",
 		Alt: "QQ plot of the yearly " + extreme + " over the held-out stations, on the band of its prediction.",
-		sheet: chart.Sheet{
+		Sheet: chart.Sheet{
 			Key:   envelopeKey,
 			Notes: []string{fmt.Sprintf("Scores: CRPS %s at a station and %s for the group; log score %s.", phrase.Number(h.CRPS), phrase.Number(h.GroupCRPS), phrase.Number(h.LogScore))},
 			Panels: []chart.Panel{chart.NewPlot(checkHeight, func(p *chart.Plot) {
-				p.X.Label, p.Y = WithUnit("Predicted", h.Data), valueAxis(h.Data)
+				p.X.Label, p.Y = plots.WithUnit("Predicted", h.Data), plots.ValueAxis(h.Data)
 				plotPrediction(p, h.Group, 2.6)
 			})},
 		},
 	}
 }
 
-func heldOutMap(r *analysis.Result) Figure {
-	h, region := r.Checks.HeldOut, regionOf(r.Data)
+func heldOutMap(r *result.Result) artifact.Figure {
+	h, region := r.Checks.HeldOut, plots.RegionOf(r.Data)
 	fitted, projection := region.Points, r.Data.Projection()
 	var out, missed, hit []orb.Point
 	for s, station := range h.Data.Stations {
@@ -77,14 +79,14 @@ func heldOutMap(r *analysis.Result) Figure {
 		}
 	}
 	region.Points = slices.Concat(fitted, out)
-	ids, notes := drawnIDs(h.Data)
+	ids, notes := plots.DrawnIDs(h.Data)
 	fittedStyle, hitStyle, missStyle := chart.Dot(chart.Grey, 2.6), chart.Dot(chart.Blue, 4), strayStyle
 	missStyle.Radius = 4
-	return Figure{
+	return artifact.Figure{
 		Title:   "Where the held-out stations lie",
 		Caption: "A miss beyond the fitted stations shows the risk of extrapolating. A miss among them shows something local that the surfaces lack.",
 		Alt:     fmt.Sprintf("Map of %s and %d held out, with %d missed.", phrase.Count(len(fitted), "fitted station"), len(out), len(missed)),
-		sheet: chart.Sheet{
+		Sheet: chart.Sheet{
 			Key:   []chart.Entry{{Label: "Fitted", Style: fittedStyle}, {Label: "Held out", Style: hitStyle}, {Label: "Held out and missed", Style: missStyle}},
 			Notes: notes,
 			Panels: []chart.Panel{chart.NewMap(region, "", func(m *chart.Map) {

@@ -8,9 +8,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/phrase"
+	"spate/internal/report/artifact"
 	"spate/internal/report/chart"
+	"spate/internal/report/plots"
 	"spate/internal/seq"
 )
 
@@ -38,7 +40,7 @@ func plotRange(p *chart.Plot, y, from, to float64, s chart.Style) {
 
 // plotMark marks a value in row i, in the style of a stray if it failed.
 func plotMark(p *chart.Plot, i int, x float64, failed bool) {
-	style := observedStyle
+	style := plots.ObservedStyle
 	if failed {
 		style = strayStyle
 	}
@@ -46,13 +48,13 @@ func plotMark(p *chart.Plot, i int, x float64, failed bool) {
 	p.Points([]float64{x}, []float64{-float64(i)}, style)
 }
 
-func spreadFigure(r *analysis.Result) Figure {
+func spreadFigure(r *result.Result) artifact.Figure {
 	checks, against := r.Checks.Spread, "posterior’s"
 	if !r.Spec.Simulates() {
 		against = "model’s"
 	}
-	panel := func(title, ratio string, value func(analysis.SpreadCheck) (float64, bool)) chart.Panel {
-		return rowsPanel(seq.Map(checks, func(c analysis.SpreadCheck) string { return c.Parameter }), func(p *chart.Plot) {
+	panel := func(title, ratio string, value func(result.SpreadCheck) (float64, bool)) chart.Panel {
+		return rowsPanel(seq.Map(checks, func(c result.SpreadCheck) string { return c.Parameter }), func(p *chart.Plot) {
 			p.Title, p.X = title, chart.Axis{Label: ratio, Log: true}
 			p.Include([]float64{0.4, 2.5}, nil)
 			p.Vertical(1, referenceStyle)
@@ -63,28 +65,28 @@ func spreadFigure(r *analysis.Result) Figure {
 			}
 		})
 	}
-	return Figure{
+	return artifact.Figure{
 		Title: "The data’s variability beside the model’s",
 		Caption: "A year’s score is how hard it pulls on a parameter. Where the model is right, both ratios are near 1. " +
 			"Far to the right, the years differ more than the model expects, and an interval that trusts the model is too narrow.",
 		Alt: "For each parameter, the spread of the data’s yearly scores over the model’s, and the width of the sandwich interval over the " + against + ".",
-		sheet: chart.Sheet{
+		Sheet: chart.Sheet{
 			Columns: 2,
-			Key:     []chart.Entry{{Label: "Agreement", Style: referenceStyle}, {Label: "A parameter", Style: observedStyle}, {Label: "Sandwich much wider", Style: strayStyle}},
+			Key:     []chart.Entry{{Label: "Agreement", Style: referenceStyle}, {Label: "A parameter", Style: plots.ObservedStyle}, {Label: "Sandwich much wider", Style: strayStyle}},
 			Panels: []chart.Panel{
-				panel("Spread of the yearly scores", "The data’s over the model’s", func(c analysis.SpreadCheck) (float64, bool) { return c.Scores, false }),
-				panel("Width of the 95% interval", "The sandwich’s over the "+against, func(c analysis.SpreadCheck) (float64, bool) { return c.Width, c.Failed }),
+				panel("Spread of the yearly scores", "The data’s over the model’s", func(c result.SpreadCheck) (float64, bool) { return c.Scores, false }),
+				panel("Width of the 95% interval", "The sandwich’s over the "+against, func(c result.SpreadCheck) (float64, bool) { return c.Width, c.Failed }),
 			},
 		},
 	}
 }
 
-func weightsFigure(r *analysis.Result) Figure {
-	return Figure{
+func weightsFigure(r *result.Result) artifact.Figure {
+	return artifact.Figure{
 		Title:   "How evenly the draws share the weight",
 		Caption: "The nearer the curve is to the dashed line, the more each draw counts. A curve that leaps at the left means that a few draws decide the posterior, and the ends of its intervals are rough.",
 		Alt:     "The cumulative weight of the draws, heaviest first, beside that of equal weights.",
-		sheet: chart.Sheet{
+		Sheet: chart.Sheet{
 			Key: []chart.Entry{{Label: "This run", Style: densityStyle}, {Label: "Equal weights", Style: referenceStyle}},
 			Panels: []chart.Panel{chart.NewPlot(220, func(p *chart.Plot) {
 				weights := slices.Sorted(slices.Values(r.Weights))
@@ -103,7 +105,7 @@ func weightsFigure(r *analysis.Result) Figure {
 	}
 }
 
-func toleranceFigure(r *analysis.Result) Figure {
+func toleranceFigure(r *result.Result) artifact.Figure {
 	var free []int
 	for j, p := range r.Parameters {
 		if !p.Fixed {
@@ -111,11 +113,11 @@ func toleranceFigure(r *analysis.Result) Figure {
 		}
 	}
 	halved := chart.Style{Stroke: chart.Orange, Width: 1.5}
-	return Figure{
+	return artifact.Figure{
 		Title:   "Intervals at the full tolerance and at half",
 		Caption: "Each parameter’s 95% interval and median, from all the kept simulations and from the nearer half of them. The two should nearly agree; a clear shift or shrinkage means that the tolerance still shapes the answer.",
 		Alt:     "Two 95% intervals for each parameter, one from all the kept simulations and one from the nearer half.",
-		sheet: chart.Sheet{
+		Sheet: chart.Sheet{
 			Key: []chart.Entry{{Label: "All kept simulations", Style: rangeStyle}, {Label: "The nearer half", Style: halved}},
 			Panels: []chart.Panel{rowsPanel(seq.Map(free, func(j int) string { return r.Parameters[j].Name }), func(p *chart.Plot) {
 				p.X.Label = "From the median, in widths of the interval"
@@ -165,7 +167,7 @@ func rankCounts(ranks []float64) (counts []float64, lower, upper float64) {
 	return counts, lower, upper
 }
 
-func ranksFigure(r *analysis.Result) Figure {
+func ranksFigure(r *result.Result) artifact.Figure {
 	band := chart.Style{Fill: chart.Tint(chart.Slate, 0.2)}
 	sheet, height := smallPanels(len(r.Checks.Ranks), []chart.Entry{{Label: "Simulations, by the rank of the truth", Style: barStyle}, {Label: "95% band for even ranks", Style: band}})
 	for _, c := range r.Checks.Ranks {
@@ -179,25 +181,25 @@ func ranksFigure(r *analysis.Result) Figure {
 			p.Y.Fix(0, 1.1*max(upper, slices.Max(counts)))
 		}))
 	}
-	return Figure{
-		Title: "Where true values fall in their posteriors", sheet: sheet,
+	return artifact.Figure{
+		Title: "Where true values fall in their posteriors", Sheet: sheet,
 		Caption: "Simulations near the data are fitted as if they were the data. The bars should be level, with about one in twenty ending outside the band. A U shape means intervals that are too narrow, a hump too wide, and a slope a bias.",
 		Alt:     "Histograms of the ranks of the true values of " + phrase.Count(len(r.Checks.Ranks), "parameter") + ", with the band for uniform ranks.",
 	}
 }
 
-func summariesFigure(r *analysis.Result) Figure {
+func summariesFigure(r *result.Result) artifact.Figure {
 	checks, whole := r.Checks.Summaries, chart.Style{Stroke: chart.Grey, Width: 1.3}
-	return Figure{
+	return artifact.Figure{
 		Title:   "The data’s summaries among the simulated ones",
 		Caption: "Each row is one summary, named for the parameter that it tells most about. The dashed line should cross every thick bar. Where it does not, the model and priors seldom give data like these.",
 		Alt:     "The range of each summary over the kept simulations, about the data’s own value.",
-		sheet: chart.Sheet{
+		Sheet: chart.Sheet{
 			Key: []chart.Entry{
 				{Label: "The data", Style: referenceStyle}, {Label: "All kept", Style: whole}, {Label: "Middle 95%", Style: rangeStyle},
-				{Label: "Median", Style: observedStyle}, {Label: "Misses the data", Style: strayStyle},
+				{Label: "Median", Style: plots.ObservedStyle}, {Label: "Misses the data", Style: strayStyle},
 			},
-			Panels: []chart.Panel{rowsPanel(seq.Map(checks, func(c analysis.SummaryCheck) string { return c.Parameter }), func(p *chart.Plot) {
+			Panels: []chart.Panel{rowsPanel(seq.Map(checks, func(c result.SummaryCheck) string { return c.Parameter }), func(p *chart.Plot) {
 				p.X.Label = "Simulated − observed (standard deviations)"
 				p.Vertical(0, referenceStyle)
 				for i, c := range checks {
@@ -210,7 +212,7 @@ func summariesFigure(r *analysis.Result) Figure {
 	}
 }
 
-func priorsFigure(r *analysis.Result) Figure {
+func priorsFigure(r *result.Result) artifact.Figure {
 	sheet, height := smallPanels(len(r.Checks.Priors), []chart.Entry{{Label: "Posterior", Style: barStyle}, {Label: "Prior", Style: referenceStyle}})
 	for _, c := range r.Checks.Priors {
 		sheet.Panels = append(sheet.Panels, chart.NewPlot(height, func(p *chart.Plot) {
@@ -226,8 +228,8 @@ func priorsFigure(r *analysis.Result) Figure {
 			p.Y.Fix(0, 1.1*slices.Max(shares))
 		}))
 	}
-	return Figure{
-		Title: "Each posterior within its prior", sheet: sheet,
+	return artifact.Figure{
+		Title: "Each posterior within its prior", Sheet: sheet,
 		Caption: "Each prior is cut into twenty equally likely parts, and a bar is the posterior’s weight in one. Bars level with the dashed line have learnt nothing from the data; bars piled at one end may be held back by the prior.",
 		Alt:     "Histograms of the posteriors of " + phrase.Count(len(r.Checks.Priors), "parameter") + " over the quantiles of their priors.",
 	}

@@ -3,35 +3,36 @@ package report
 import (
 	"encoding/json"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/dataset"
+	"spate/internal/report/artifact"
+	"spate/internal/report/reporttest"
 )
 
 func TestEveryCheckHasItsFigures(t *testing.T) {
-	minima := sixStations()
+	minima := reporttest.SixStations()
 	minima.Minima = true
 	const smith = "dependence=smith&loc=1&scale=1&"
 	for name, c := range map[string]struct {
 		data           *dataset.Dataset
 		settings, want string
 	}{
-		"ABC":            {sixStations(), smith + "method=abc-cs&simulations=8000", analysis.CheckCoverage},
-		"at-site":        {sixStations(), "dependence=smith&margins=at-site", stationQQName},
+		"ABC":            {reporttest.SixStations(), smith + "method=abc-cs&simulations=8000", result.CheckCoverage},
+		"at-site":        {reporttest.SixStations(), "dependence=smith&margins=at-site", stationQQName},
 		"minima":         {minima, smith + "hold-out=G4", heldOutMapName},
-		"held out alone": {sixStations(), smith + "hold-out-random=2&checks=none", heldOutGroupName},
+		"held out alone": {reporttest.SixStations(), smith + "hold-out-random=2&checks=none", heldOutGroupName},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r := fit(t, c.data, c.settings)
-			var all []Figure
+			r := reporttest.Fit(t, c.data, c.settings)
+			var all []artifact.Figure
 			for _, check := range r.Checks.List {
 				figures := CheckFigures(r, View{}, check)
-				if len(figures) == 0 || figures[0].Name != check.Name || strings.Contains(figures[0].sheet.Warning, "failed") != check.Failed {
+				if len(figures) == 0 || figures[0].Name != check.Name || strings.Contains(figures[0].Sheet.Warning, "failed") != check.Failed {
 					t.Errorf("%+v has the figures %q", check, names(figures))
 				}
 				all = append(all, figures...)
@@ -45,27 +46,27 @@ func TestEveryCheckHasItsFigures(t *testing.T) {
 }
 
 func TestCheckExports(t *testing.T) {
-	d := sixStations()
+	d := reporttest.SixStations()
 	for year := range d.Years {
 		d.Values[3][year] += 40
 	}
-	r := fit(t, d, "dependence=smith&loc=1&scale=1&hold-out=G4")
+	r := reporttest.Fit(t, d, "dependence=smith&loc=1&scale=1&hold-out=G4")
 	exports := RunExports(r, View{})
-	checks := records(t, exports, "checks.csv")
+	checks := reporttest.Records(t, exports, "checks.csv")
 	if !slices.ContainsFunc(checks, func(row []string) bool { return row[0] == "check-held-out" && row[1] == "true" }) {
 		t.Errorf("checks.csv: %v", checks)
 	}
-	if rows := records(t, exports, "station-checks.csv"); len(rows) != 6 || strings.Join(rows[0], ",") != "station,shift,spread,missed" {
+	if rows := reporttest.Records(t, exports, "station-checks.csv"); len(rows) != 6 || strings.Join(rows[0], ",") != "station,shift,spread,missed" {
 		t.Errorf("station-checks.csv: %v", rows)
 	}
-	rows := records(t, exports, "held-out.csv")
+	rows := reporttest.Records(t, exports, "held-out.csv")
 	for k, want := range slices.Sorted(slices.Values(d.Values[3])) {
-		if row := rows[k+1]; row[0] != "G4" || row[1] != strconv.Itoa(k+1) || math.Abs(parse(t, row[2])-want) > 1e-4 || row[6] != "true" {
+		if row := rows[k+1]; row[0] != "G4" || row[1] != strconv.Itoa(k+1) || math.Abs(reporttest.Parse(t, row[2])-want) > 1e-4 || row[6] != "true" {
 			t.Errorf("held-out.csv: %v, want the value %v", row, want)
 		}
 	}
 	var file runFile
-	if err := json.Unmarshal(contents(t, exports, "run.json"), &file); err != nil {
+	if err := json.Unmarshal(reporttest.Contents(t, exports, "run.json"), &file); err != nil {
 		t.Fatal(err)
 	}
 	// The station is 40 too high, and a CRPS is a little less than so large an error.
@@ -73,17 +74,7 @@ func TestCheckExports(t *testing.T) {
 		t.Errorf("run.json: %+v, CRPS %v", file.Checks, *h.CRPS)
 	}
 
-	dir, unchecked := t.TempDir(), fit(t, sixStations(), "dependence=smith&checks=none")
-	for _, run := range []*analysis.Result{r, unchecked} {
-		writeFolder(t, dir, run)
-	}
-	fresh := t.TempDir()
-	writeFolder(t, fresh, unchecked)
-	left, _ := os.ReadDir(dir)
-	want, _ := os.ReadDir(fresh)
-	if len(want) == 0 || !slices.EqualFunc(left, want, func(a, b os.DirEntry) bool { return a.Name() == b.Name() }) {
-		t.Errorf("the folder holds %v, where a fresh one holds %v", left, want)
-	}
+	unchecked := reporttest.Fit(t, reporttest.SixStations(), "dependence=smith&checks=none")
 	if got := CheckTally(unchecked); got != "This run was not checked." {
 		t.Error(got)
 	}
@@ -104,23 +95,23 @@ func TestBands(t *testing.T) {
 }
 
 func TestTheWorstStationComesFirst(t *testing.T) {
-	d := sixStations()
+	d := reporttest.SixStations()
 	for year := range 20 {
 		d.Values[4][year] += 90
 	}
 	for _, margins := range []string{"margins=at-site", "loc=1&scale=1"} {
-		if order := stationsByMisfit(fit(t, d, "dependence=smith&"+margins)); order[0] != 4 {
+		if order := stationsByMisfit(reporttest.Fit(t, d, "dependence=smith&"+margins)); order[0] != 4 {
 			t.Errorf("%s: %v", margins, order)
 		}
 	}
 }
 
 func BenchmarkSwissCheckFigures(b *testing.B) {
-	r := fit(b, swiss(b), "dependence=smith&method=abc-cs")
+	r := reporttest.Fit(b, reporttest.Swiss(b), "dependence=smith&method=abc-cs")
 	for b.Loop() {
 		for _, c := range r.Checks.List {
 			for _, f := range CheckFigures(r, View{}, c) {
-				if _, err := f.PNG(Print); err != nil {
+				if _, err := f.PNG(artifact.Print); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -1,70 +1,17 @@
-// Package report turns a data set or a finished run into figures, tables, words and an archive.
+// Package report turns a data set or a finished run into figures, tables and words.
 package report
 
 import (
-	"bytes"
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/overview"
+	"spate/internal/analysis/result"
 	"spate/internal/dataset"
 	"spate/internal/phrase"
-	"spate/internal/report/chart"
+	"spate/internal/report/artifact"
 )
-
-// Size is a way of laying out a figure.
-type Size = chart.Size
-
-const (
-	// Print is 300 dpi, with the title drawn in, for download and export.
-	Print = chart.Print
-	// Wide is for a screen, 640 CSS pixels across.
-	Wide = chart.Wide
-	// Narrow is for a phone, 360 CSS pixels across, with its panels stacked.
-	Narrow = chart.Narrow
-)
-
-// Section is the subject of a figure, by which pages group them.
-type Section string
-
-// The sections.
-const (
-	Maps       Section = "maps"
-	Dependence Section = "dependence"
-	Posteriors Section = "posteriors"
-	Stations   Section = "stations"
-	Checks     Section = "checks"
-)
-
-// Figure is a picture that has yet to be drawn, so listing figures costs little.
-type Figure struct {
-	// Name is the stem of the figure's file. It does not depend on the [View].
-	Name  string
-	Title string
-	// Caption says how to read the figure, and Alt what it shows to a reader who cannot see it.
-	Caption, Alt string
-	Section      Section
-
-	sheet chart.Sheet
-}
-
-// titled returns the sheet under the figure's title, unless it has one that is safer to draw.
-func (f Figure) titled() chart.Sheet {
-	f.sheet.Title = cmp.Or(f.sheet.Title, f.Title)
-	return f.sheet
-}
-
-// PNG draws the figure.
-func (f Figure) PNG(size Size) ([]byte, error) {
-	var file bytes.Buffer
-	err := f.titled().WritePNG(&file, size)
-	return file.Bytes(), err
-}
-
-// Dimensions returns the width and height in CSS pixels. The PNG has a whole multiple of each.
-func (f Figure) Dimensions(size Size) (width, height int) { return f.titled().Dimensions(size) }
 
 // View is the reader's choice among the figures of a run.
 type View struct {
@@ -76,7 +23,7 @@ type View struct {
 
 // DefaultView returns the 100-year level if the run has that period, or else its longest, and the
 // station with the longest record.
-func DefaultView(r *analysis.Result) View {
+func DefaultView(r *result.Result) View {
 	v := View{Period: 100}
 	if periods := r.Spec.Periods; len(periods) > 0 && !slices.Contains(periods, v.Period) {
 		v.Period = slices.Max(periods)
@@ -87,12 +34,12 @@ func DefaultView(r *analysis.Result) View {
 }
 
 // resolve returns the period and the index of the station. What makes no sense takes its default.
-func (v View) resolve(r *analysis.Result) (period float64, station int) {
+func (v View) resolve(r *result.Result) (period float64, station int) {
 	find := func(id string) int {
 		return slices.IndexFunc(r.Data.Stations, func(s dataset.Station) bool { return s.ID == id })
 	}
 	period, station = v.Period, find(v.Station)
-	if !finite(period) || period <= 1 {
+	if !artifact.Finite(period) || period <= 1 {
 		period = DefaultView(r).Period
 	}
 	if station < 0 {
@@ -102,11 +49,11 @@ func (v View) resolve(r *analysis.Result) (period float64, station int) {
 }
 
 // DataFigures lists the figures of a data set.
-func DataFigures(o *analysis.Overview) []Figure {
+func DataFigures(o *overview.Overview) []artifact.Figure {
 	if len(o.Data.Stations) == 1 {
-		return []Figure{seriesFigure(o.Data), siteCurveFigure(o)}
+		return []artifact.Figure{seriesFigure(o.Data), siteCurveFigure(o)}
 	}
-	return []Figure{stationMap(o.Data), recordChart(o.Data), siteFitMaps(o), pairFigure(o)}
+	return []artifact.Figure{StationMap(o.Data), recordChart(o.Data), siteFitMaps(o), pairFigure(o)}
 }
 
 // The figures that only some runs have.
@@ -117,16 +64,11 @@ const (
 )
 
 // RunFigures lists the figures of a run.
-func RunFigures(r *analysis.Result, v View) []Figure {
+func RunFigures(r *result.Result, v View) []artifact.Figure {
 	period, station := v.resolve(r)
-	var figures []Figure
-	if r.Frequency != nil {
-		figures = frequencyFigures(r, period)
-	} else {
-		figures = networkFigures(r, period, station)
-	}
+	figures := layoutOf(r).figures(r, period, station)
 	for i := range figures {
-		figures[i].sheet.Warning = caution(r)
+		figures[i].Sheet.Warning = caution(r)
 	}
 	for _, c := range r.Checks.List {
 		figures = append(figures, CheckFigures(r, v, c)...)
@@ -134,7 +76,7 @@ func RunFigures(r *analysis.Result, v View) []Figure {
 	return figures
 }
 
-func networkFigures(r *analysis.Result, period float64, station int) []Figure {
+func (networkLayout) figures(r *result.Result, period float64, station int) []artifact.Figure {
 	figures := append(runMaps(r, period), coefficientFigure(r))
 	if r.HasCorrelation() {
 		figures = append(figures, correlationFigure(r))
@@ -160,7 +102,7 @@ func networkFigures(r *analysis.Result, period float64, station int) []Figure {
 
 // Cautioned returns a figure of an answer with a footnote on the run's warnings and the answer's,
 // unless it has a warning of its own.
-func (f Figure) Cautioned(r *analysis.Result, warnings []string) Figure {
+func Cautioned(f artifact.Figure, r *result.Result, warnings []string) artifact.Figure {
 	own := caution(r)
 	if len(warnings) > 0 {
 		counts := phrase.Count(len(warnings), "warning")
@@ -169,12 +111,12 @@ func (f Figure) Cautioned(r *analysis.Result, warnings []string) Figure {
 		}
 		own = fmt.Sprintf("Caution: this answer has %s. Read its text before relying on this figure.", counts)
 	}
-	f.sheet.Warning = strings.TrimSpace(f.sheet.Warning + " " + own)
+	f.Sheet.Warning = strings.TrimSpace(f.Sheet.Warning + " " + own)
 	return f
 }
 
 // caution returns the footnote of a run that has warnings.
-func caution(r *analysis.Result) string {
+func caution(r *result.Result) string {
 	if len(r.Warnings) == 0 {
 		return ""
 	}

@@ -5,30 +5,33 @@ import (
 	"fmt"
 	"image/png"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/overview"
+	"spate/internal/analysis/result"
 	"spate/internal/dataset"
 	"spate/internal/phrase"
+	"spate/internal/report/artifact"
 	"spate/internal/report/chart"
+	"spate/internal/report/plots"
+	"spate/internal/report/reporttest"
 	"spate/internal/seq"
 )
 
-func names(figures []Figure) string {
-	return strings.Join(seq.Map(figures, func(f Figure) string { return f.Name }), " ")
+func names(figures []artifact.Figure) string {
+	return strings.Join(seq.Map(figures, func(f artifact.Figure) string { return f.Name }), " ")
 }
 
-func drawAll(t *testing.T, figures []Figure) {
+func drawAll(t *testing.T, figures []artifact.Figure) {
 	t.Helper()
 	for _, f := range figures {
-		file, err := f.PNG(Wide)
+		file, err := f.PNG(artifact.Wide)
 		if err != nil {
 			t.Fatal(err)
 		}
 		config, err := png.DecodeConfig(bytes.NewReader(file))
-		if w, h := f.Dimensions(Wide); err != nil || config.Width != 2*w || config.Height != 2*h {
+		if w, h := f.Dimensions(artifact.Wide); err != nil || config.Width != 2*w || config.Height != 2*h {
 			t.Errorf("%s is %d × %d, for dimensions %d × %d: %v", f.Name, config.Width, config.Height, w, h, err)
 		}
 		if f.Title == "" || f.Caption == "" || f.Alt == "" || f.Section == "" {
@@ -45,33 +48,35 @@ func TestAwkwardNetworks(t *testing.T) {
 		}
 		return d
 	}
-	two := func() *dataset.Dataset { return network([2]float64{0, 0}, [2]float64{9, 4}) }
+	two := func() *dataset.Dataset { return reporttest.Network([2]float64{0, 0}, [2]float64{9, 4}) }
 	for name, d := range map[string]*dataset.Dataset{
-		"one station":   network([2]float64{0, 0}),
-		"one place":     network([2]float64{5, 5}, [2]float64{5, 5}),
+		"one station":   reporttest.Network([2]float64{0, 0}),
+		"one place":     reporttest.Network([2]float64{5, 5}, [2]float64{5, 5}),
 		"one year":      {Stations: []dataset.Station{{ID: "東京"}}, Years: []int{2000}, Values: [][]float64{{3}}},
 		"the date line": geographic(two(), [2]float64{179, -17}, [2]float64{-179, -18}),
 		"the pole":      geographic(two(), [2]float64{0, 88}, [2]float64{180, 88}),
 		"the world":     geographic(two(), [2]float64{-100, 40}, [2]float64{120, -30}),
 	} {
-		t.Run(name, func(t *testing.T) { drawAll(t, DataFigures(analysis.Describe(d))) })
+		t.Run(name, func(t *testing.T) { drawAll(t, DataFigures(overview.Of(d))) })
 	}
 }
 
 func TestAwkwardRuns(t *testing.T) {
 	const maps = "map-return-level map-location map-scale map-shape extremal-coefficient "
-	line := func() *dataset.Dataset { return network([2]float64{0, 0}, [2]float64{0, 8}, [2]float64{0, 20}) }
+	line := func() *dataset.Dataset {
+		return reporttest.Network([2]float64{0, 0}, [2]float64{0, 8}, [2]float64{0, 20})
+	}
 	for name, c := range map[string]struct {
 		data           *dataset.Dataset
 		settings, want string
 	}{
-		"two stations": {network([2]float64{0, 0}, [2]float64{9, 4}), "dependence=schlather&loc=1&scale=1&fix=smooth=1",
+		"two stations": {reporttest.Network([2]float64{0, 0}, [2]float64{9, 4}), "dependence=schlather&loc=1&scale=1&fix=smooth=1",
 			maps + "correlation posteriors return-level-curve"},
 		"a line, with a trend": {line(), "dependence=schlather&loc=year&scale=1", maps + "correlation posteriors joint-posterior return-level-curve"},
 		"all fixed":            {line(), "dependence=schlather&margins=at-site&fix=smooth=1&fix=range=10", maps + "correlation return-level-curve"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r := fit(t, c.data, c.settings)
+			r := reporttest.Fit(t, c.data, c.settings)
 			figures := RunFigures(r, View{Period: 1e6, Station: "G2"})
 			if got := names(figures); !strings.HasPrefix(got, c.want+" check-") || got != names(RunFigures(r, View{})) {
 				t.Errorf("figures: %s", got)
@@ -85,10 +90,10 @@ func TestAwkwardRuns(t *testing.T) {
 }
 
 func TestWhatFiguresSay(t *testing.T) {
-	d := sixStations()
+	d := reporttest.SixStations()
 	d.Stations[1].ID, d.Values[0][3] = "東京", math.NaN()
 	d.Covariates = []dataset.Covariate{{Name: "height", Values: []float64{1, 5, 2, 9, 4, 7}}}
-	r := fit(t, d, "dependence=smith&loc=height&periods=5,50")
+	r := reporttest.Fit(t, d, "dependence=smith&loc=height&periods=5,50")
 	if got, want := DefaultView(r), (View{50, "東京"}); got != want {
 		t.Errorf("the default view is %v, want %v", got, want)
 	}
@@ -97,7 +102,7 @@ func TestWhatFiguresSay(t *testing.T) {
 		r.Checks.List[i].Failed = false
 	}
 	for _, f := range RunFigures(r, DefaultView(r)) {
-		s := f.titled()
+		s := f.Titled()
 		drawn := fmt.Sprint(s.Title, s.Notes, seq.Map(s.Key, func(e chart.Entry) string { return e.Label }))
 		if !strings.Contains(s.Warning, "1 warning") || !chart.CanDraw(drawn) {
 			t.Errorf("%s draws %q and %q", f.Name, drawn, s.Warning)
@@ -112,7 +117,7 @@ func TestWhatFiguresSay(t *testing.T) {
 }
 
 func TestWordsGiveTheReachOfSmithStorms(t *testing.T) {
-	r := fit(t, sixStations(), "dependence=smith&fix=cov11=100&fix=cov12=0&fix=cov22=25")
+	r := reporttest.Fit(t, reporttest.SixStations(), "dependence=smith&fix=cov11=100&fix=cov12=0&fix=cov22=25")
 	// 2Φ(d/2σ) is 1.5 at d = 1.349σ.
 	text := strings.Join(Words(r), " ")
 	for _, want := range []string{"240 annual maxima from 6 stations, 1981 to 2020", "(east–west) it falls to a half at about 13.5 ", "Across them it falls to a half at about 6.7"} {
@@ -122,35 +127,25 @@ func TestWordsGiveTheReachOfSmithStorms(t *testing.T) {
 	}
 }
 
-func TestBinnedMeans(t *testing.T) {
-	var pairs []analysis.Pair
-	for i := range 30 {
-		pairs = append(pairs, analysis.Pair{Distance: float64(i), Estimate: 1 + float64(i/15)})
-	}
-	if x, y := binnedMeans(pairs, 30); !slices.Equal(x, []float64{7, 22}) || !slices.Equal(y, []float64{1, 2}) {
-		t.Errorf("got %v, %v", x, y)
-	}
-}
-
 func TestNoFigureDropsLettersInSilence(t *testing.T) {
-	d := sixStations()
+	d := reporttest.SixStations()
 	d.Stations[0].ID, d.Stations[1].ID, d.Stations[2].Name, d.Unit = "北京", "Αθήνα", "上海", "毫米"
-	r := fit(t, d, "dependence=smith")
+	r := reporttest.Fit(t, d, "dependence=smith")
 	for s, want := range []struct {
 		title string
 		notes int
 	}{{"no. 1", 1}, {"Αθήνα", 0}, {"G3", 1}} {
-		if sheet := levelCurveFigure(r, s, 100).sheet; !strings.HasSuffix(sheet.Title, want.title) || len(sheet.Notes) != want.notes {
+		if sheet := levelCurveFigure(r, s, 100).Sheet; !strings.HasSuffix(sheet.Title, want.title) || len(sheet.Notes) != want.notes {
 			t.Errorf("station %d has the title %q and the notes %q", s, sheet.Title, sheet.Notes)
 		}
 	}
-	if len(stationMap(d).sheet.Notes) != 1 || len(recordChart(d).sheet.Notes) != 1 || !chart.CanDraw(valueAxis(d).Label) {
+	if len(StationMap(d).Sheet.Notes) != 1 || len(recordChart(d).Sheet.Notes) != 1 || !chart.CanDraw(plots.ValueAxis(d).Label) {
 		t.Error("a figure of the data hides that it cannot draw a name")
 	}
 }
 
 func TestCautionCountsTheAnswersWarningsAndTheRuns(t *testing.T) {
-	got := Figure{}.Cautioned(&analysis.Result{Warnings: []string{"a", "b"}}, []string{"c"}).sheet.Warning
+	got := Cautioned(artifact.Figure{}, &result.Result{Warnings: []string{"a", "b"}}, []string{"c"}).Sheet.Warning
 	if want := "answer has " + phrase.Count(1, "warning") + ", and its run has " + phrase.Count(2, "warning"); !strings.Contains(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}

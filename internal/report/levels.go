@@ -2,82 +2,59 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/phrase"
+	"spate/internal/report/artifact"
 	"spate/internal/report/chart"
+	"spate/internal/report/plots"
 	"spate/internal/seq"
 )
 
-// gumbel is the reduced variate of a return period. Against it, a shape of 0 gives a straight line.
-func gumbel(period float64) float64 { return -math.Log(-math.Log1p(-1 / period)) }
-
-// periodOf is the inverse of gumbel.
-func periodOf(u float64) float64 { return -1 / math.Expm1(-math.Exp(-u)) }
-
-// plottingPositions returns the reduced variates of n values, the rarest last, by Gringorten's formula.
-func plottingPositions(n int) []float64 {
-	positions := make([]float64, n)
-	for i := range positions {
-		positions[i] = -math.Log(-math.Log((float64(i+1) - 0.44) / (float64(n) + 0.12)))
-	}
-	return positions
-}
-
-func periodAxis() chart.Axis {
-	a := chart.Axis{Label: "Return period (years)"}
-	// Powers of ten come first, so that they are the ones kept where labels crowd.
-	for _, t := range []float64{10, 100, 1000, 1e4, 1e5, 1e6, 2, 1.1, 5, 20, 50, 200, 500, 2000, 5000} {
-		a.Ticks = append(a.Ticks, chart.Tick{Value: gumbel(t), Label: phrase.Exact(t)})
-	}
-	return a
-}
-
-func levelCurveFigure(r *analysis.Result, s int, period float64) Figure {
-	station, name := r.Data.Stations[s], drawnID(r.Data, s)
-	curve, sense := chart.Curve(chart.Blue), SenseOf(r.Data)
+func levelCurveFigure(r *result.Result, s int, period float64) artifact.Figure {
+	station, name := r.Data.Stations[s], plots.DrawnID(r.Data, s)
+	curve, sense := chart.Curve(chart.Blue), plots.TailOf(r.Data)
 	chosen := chart.Style{Fill: chart.Orange, Stroke: chart.White, Width: 1, Radius: 3.6, Diamond: true}
-	f := Figure{
-		Name: "return-level-curve", Section: Stations,
-		Title:   "Return levels at station " + stationName(station) + inYear(r),
-		Caption: sense.curveMeaning() + " The band is for the curve, not the dots: the " + sense.Most + " few often stray from it, but a steady gap means that the model misses this station.",
-		Alt:     fmt.Sprintf("Return level against return period at station %s, with its 95%% band and the observed %s.", stationName(station), sense.Extremes),
+	f := artifact.Figure{
+		Name: "return-level-curve", Section: artifact.Stations,
+		Title:   "Return levels at station " + plots.StationName(station) + plots.InRunYear(r),
+		Caption: sense.CurveMeaning() + " The band is for the curve, not the dots: the " + sense.Most + " few often stray from it, but a steady gap means that the model misses this station.",
+		Alt:     fmt.Sprintf("Return level against return period at station %s, with its 95%% band and the observed %s.", plots.StationName(station), sense.Extremes),
 	}
 	if name != station.ID {
-		f.sheet.Notes = append(f.sheet.Notes, numberedNote)
+		f.Sheet.Notes = append(f.Sheet.Notes, plots.NumberedNote)
 	} else if chart.CanDraw(station.Name) {
-		name = stationName(station)
+		name = plots.StationName(station)
 	} else {
-		f.sheet.Notes = append(f.sheet.Notes, "The station’s name has letters that this font lacks, so only its ID is shown.")
+		f.Sheet.Notes = append(f.Sheet.Notes, "The station’s name has letters that this font lacks, so only its ID is shown.")
 	}
-	f.sheet.Title = "Return levels at station " + name + inYear(r)
+	f.Sheet.Title = "Return levels at station " + name + plots.InRunYear(r)
 	if r.HasTrend() {
-		f.sheet.Notes = append(f.sheet.Notes, fmt.Sprintf("The observed %s are moved along the fitted trend to %d.", sense.Extremes, r.Spec.Year))
+		f.Sheet.Notes = append(f.Sheet.Notes, fmt.Sprintf("The observed %s are moved along the fitted trend to %d.", sense.Extremes, r.Spec.Year))
 	}
-	f.sheet.Key = []chart.Entry{
-		{Label: bandLabel(r), Style: curve}, {Label: "Observed " + sense.Extremes, Style: observedStyle}, {Label: levelName(period), Style: chosen},
+	f.Sheet.Key = []chart.Entry{
+		{Label: plots.BandLabel(r), Style: curve}, {Label: "Observed " + sense.Extremes, Style: plots.ObservedStyle}, {Label: plots.LevelName(period), Style: chosen},
 	}
-	level := func(t float64) analysis.Summary {
-		return r.AtStation(s, analysis.Quantity{Kind: analysis.Level, Period: t})
+	level := func(t float64) result.Summary {
+		return r.AtStation(s, result.Quantity{Kind: result.Level, Period: t})
 	}
-	f.sheet.Panels = []chart.Panel{chart.NewPlot(curveHeight+15, func(p *chart.Plot) {
-		values := slices.DeleteFunc(slices.Clone(r.Observations(s)), func(v float64) bool { return !finite(v) })
-		sense.sort(values)
-		positions := plottingPositions(len(values))
-		shown := slices.Concat(positions, seq.Map(r.Spec.Periods, gumbel), []float64{gumbel(1.1), gumbel(period)})
+	f.Sheet.Panels = []chart.Panel{chart.NewPlot(plots.CurveHeight+15, func(p *chart.Plot) {
+		values := slices.DeleteFunc(slices.Clone(r.Observations(s)), func(v float64) bool { return !artifact.Finite(v) })
+		sense.Sort(values)
+		positions := plots.PlottingPositions(len(values))
+		shown := slices.Concat(positions, seq.Map(r.Spec.Periods, plots.Gumbel), []float64{plots.Gumbel(1.1), plots.Gumbel(period)})
 		lo, hi := slices.Min(shown)-0.15, slices.Max(shown)+0.15
-		p.X, p.Y = periodAxis(), valueAxis(r.Data)
+		p.X, p.Y = plots.PeriodAxis(), plots.ValueAxis(r.Data)
 		p.X.Fix(lo, hi)
-		plotCurve(p, floats.Span(make([]float64, 36), lo, hi), func(u float64) analysis.Summary { return level(periodOf(u)) }, curve)
-		p.Points(positions, values, observedStyle)
+		plots.PlotCurve(p, floats.Span(make([]float64, 36), lo, hi), func(u float64) result.Summary { return level(plots.PeriodOf(u)) }, curve)
+		p.Points(positions, values, plots.ObservedStyle)
 		at := level(period)
-		p.Points([]float64{gumbel(period)}, []float64{at.Median}, chosen)
-		p.Subtitle = fmt.Sprintf("%s: %s (%s to %s)", levelName(period), phrase.Number(at.Median), phrase.Number(at.Lower), phrase.Number(at.Upper))
-		if !finite(at.Median) {
+		p.Points([]float64{plots.Gumbel(period)}, []float64{at.Median}, chosen)
+		p.Subtitle = fmt.Sprintf("%s: %s (%s to %s)", plots.LevelName(period), phrase.Number(at.Median), phrase.Number(at.Lower), phrase.Number(at.Upper))
+		if !artifact.Finite(at.Median) {
 			p.Subtitle = "The model gives no levels at this station."
 		}
 	})}

@@ -8,11 +8,14 @@ import (
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/planar"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/overview"
+	"spate/internal/analysis/result"
 	"spate/internal/dataset"
 	"spate/internal/extremes/pairwise"
 	"spate/internal/phrase"
+	"spate/internal/report/artifact"
 	"spate/internal/report/chart"
+	"spate/internal/report/plots"
 )
 
 // usedPairsName is the stem of the figure and the table of a run that does not use all pairs.
@@ -20,7 +23,7 @@ const usedPairsName = "pairs"
 
 // listedPairsNote returns, for a network whose pairs are too many to list, a sentence to end a caption.
 func listedPairsNote(d *dataset.Dataset) string {
-	if !analysis.SomePairsListed(d) {
+	if !overview.SomePairsListed(d) {
 		return ""
 	}
 	return " The network has too many pairs to show: these are each station’s nearest neighbours, and others spread out to its farthest."
@@ -28,42 +31,42 @@ func listedPairsNote(d *dataset.Dataset) string {
 
 // listedPairsTitle names a table of the extremal coefficients of pairs.
 func listedPairsTitle(d *dataset.Dataset) string {
-	if analysis.SomePairsListed(d) {
+	if overview.SomePairsListed(d) {
 		return "Extremal coefficients of some pairs, near and far"
 	}
 	return "Extremal coefficients of each pair"
 }
 
-func usedPairsTables(r *analysis.Result) []Export {
+func usedPairsTables(r *result.Result) []artifact.Export {
 	if !r.SomePairsUsed() {
 		return nil
 	}
-	return []Export{table(usedPairsName+".csv", "The pairs of stations that the fit used", []string{"station1", "station2", "distance"}, func(add func(...string)) {
+	return []artifact.Export{artifact.CSV(usedPairsName+".csv", "The pairs of stations that the fit used", []string{"station1", "station2", "distance"}, func(add func(...string)) {
 		for _, p := range r.UsedPairs() {
-			add(stationCell(r.Data, p.I), stationCell(r.Data, p.J), cell(p.Distance()))
+			add(stationCell(r.Data, p.I), stationCell(r.Data, p.J), artifact.FormatNumber(p.Distance()))
 		}
 	})}
 }
 
-func usedPairsFigures(r *analysis.Result) []Figure {
+func usedPairsFigures(r *result.Result) []artifact.Figure {
 	if !r.SomePairsUsed() {
 		return nil
 	}
-	region := regionOf(r.Data)
+	region := plots.RegionOf(r.Data)
 	short, own := chart.Style{Stroke: chart.Tint(chart.Blue, 0.4), Width: 0.6}, chart.Style{Stroke: chart.Orange, Width: 1.1}
-	return []Figure{{
-		Name: usedPairsName, Section: Dependence, Title: "The pairs that the fit used",
+	return []artifact.Figure{{
+		Name: usedPairsName, Section: artifact.Dependence, Title: "The pairs that the fit used",
 		Caption: "Each station is paired with its nearest neighbours, which tell most about dependence, and with others out to its farthest. " +
 			"The map has the shortest pairs, and every pair of one station. The setting “Pairs of stations” changes the choice.",
 		Alt: "Map of the stations with lines between those that were paired, and a bar chart of the share of pairs used against distance.",
-		sheet: chart.Sheet{
+		Sheet: chart.Sheet{
 			Key: []chart.Entry{{Label: "The shortest pairs used", Style: short}, {Label: "All those of one station", Style: own}},
 			Panels: []chart.Panel{
 				chart.NewMap(region, "", func(m *chart.Map) {
 					shortest, central := pairLinks(region.Points, r.UsedPairs())
 					m.Links(shortest, short)
 					m.Links(central, own)
-					markGauges(m, region)
+					plots.MarkGauges(m, region)
 				}),
 				chart.NewPlot(190, func(p *chart.Plot) { plotPairShares(p, r.Data, r.UsedPairs()) }),
 			},
@@ -90,7 +93,7 @@ func pairLinks(points []orb.Point, pairs []pairwise.Pair) (shortest, central []o
 }
 
 func plotPairShares(p *chart.Plot, d *dataset.Dataset, pairs []pairwise.Pair) {
-	points, reach := d.Points(), networkReach(d)
+	points, reach := d.Points(), plots.NetworkReach(d)
 	bins := min(40, len(points)/2)
 	width := reach / float64(bins)
 	used, all := make([]float64, bins), make([]float64, bins)
@@ -103,7 +106,7 @@ func plotPairShares(p *chart.Plot, d *dataset.Dataset, pairs []pairwise.Pair) {
 		used[int(planar.Distance(points[pair.I], points[pair.J])/width)]++
 	}
 	p.Title = fmt.Sprintf("%s of %s", phrase.Integer(len(pairs)), phrase.Count(len(points)*(len(points)-1)/2, "pair"))
-	p.X, p.Y = distanceAxis(d, reach), chart.Axis{Label: "Pairs used (%)"}
+	p.X, p.Y = plots.DistanceAxis(d, reach), chart.Axis{Label: "Pairs used (%)"}
 	p.Y.Fix(0, 102)
 	for b, n := range used {
 		if n > 0 {

@@ -5,9 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/phrase"
+	"spate/internal/report/artifact"
 	"spate/internal/report/chart"
+	"spate/internal/report/plots"
 	"spate/internal/seq"
 	"spate/internal/weighted"
 )
@@ -19,55 +21,58 @@ var (
 	densityStyle  = chart.Style{Stroke: chart.Blue, Width: 1.8}
 )
 
-func column(r *analysis.Result, j int) []float64 {
+func column(r *result.Result, j int) []float64 {
 	return seq.Map(r.Draws, func(draw []float64) float64 { return draw[j] })
 }
 
-// marksEstimate is false under latent margins, which have no pairwise estimate of their own.
-func marksEstimate(r *analysis.Result) bool { return r.Latent == nil }
-
-func estimateLabel(r *analysis.Result) string {
-	if r.Spec.Method == analysis.Pairwise {
+// estimateLabel names the estimate that stands beside a posterior.
+func estimateLabel(r *result.Result) string {
+	switch traits := r.Traits(); {
+	case traits.PointEstimate:
 		return "Estimate"
+	case traits.Network:
+		return "Pairwise estimate"
+	case r.Frequency.Regular:
+		return "Maximum likelihood"
 	}
-	return "Pairwise estimate"
+	return "Most probable value"
 }
 
 // marginalsFigure has a panel for each of the parameters with these indices.
-func marginalsFigure(r *analysis.Result, free []int) Figure {
-	v := vocabularyOf(r)
-	f := Figure{
-		Name: marginalsName, Section: Posteriors, Title: phrase.Capital(v.distribution) + " of each parameter",
+func marginalsFigure(r *result.Result, free []int) artifact.Figure {
+	v := plots.VocabularyOf(r)
+	f := artifact.Figure{
+		Name: marginalsName, Section: artifact.Posteriors, Title: phrase.Capital(v.Distribution) + " of each parameter",
 		Caption: "Values are more plausible where the curve is higher. These curves come from the normal approximation with sandwich errors, which tends to be too narrow.",
-		Alt:     fmt.Sprintf("Density curves of the %s of %s.", v.distribution, phrase.Count(len(free), "parameter")),
+		Alt:     fmt.Sprintf("Density curves of the %s of %s.", v.Distribution, phrase.Count(len(free), "parameter")),
 	}
-	f.sheet.Key = []chart.Entry{
-		{Label: phrase.Capital(v.distribution), Style: densityStyle},
-		{Label: v.interval + " interval", Style: intervalStyle},
+	f.Sheet.Key = []chart.Entry{
+		{Label: phrase.Capital(v.Distribution), Style: densityStyle},
+		{Label: v.Interval + " interval", Style: intervalStyle},
 	}
-	if marksEstimate(r) {
-		f.sheet.Key = append(f.sheet.Key, chart.Entry{Label: estimateLabel(r), Style: estimateStyle})
+	if r.Traits().Estimates {
+		f.Sheet.Key = append(f.Sheet.Key, chart.Entry{Label: estimateLabel(r), Style: estimateStyle})
 	}
-	if r.Spec.Method != analysis.Pairwise {
+	if !r.Traits().PointEstimate {
 		f.Caption = "Values are more plausible where the curve is higher. A prior that lies flat along the axis has left the answer to the data; a posterior that follows its prior has learnt little from them."
-		f.sheet.Key = append(f.sheet.Key, chart.Entry{Label: "Prior", Style: priorStyle})
+		f.Sheet.Key = append(f.Sheet.Key, chart.Entry{Label: "Prior", Style: priorStyle})
 	}
-	if r.Latent != nil {
+	if r.Traits().RandomFields {
 		f.Caption += " A field’s sill is the variance of places about the surface, and its range the distance over which they stray together. Each can offset the other, so both are wide."
 	}
-	f.sheet.Columns = 3
+	f.Sheet.Columns = 3
 	if len(free) == 4 {
-		f.sheet.Columns = 2
+		f.Sheet.Columns = 2
 	}
 	height := 124.0
 	if len(free) <= 4 {
 		height = 180
 	}
 	for _, j := range free {
-		f.sheet.Panels = append(f.sheet.Panels, chart.NewPlot(height, func(p *chart.Plot) {
-			p.Title = parameterLabel(r, r.Parameters[j].Name)
+		f.Sheet.Panels = append(f.Sheet.Panels, chart.NewPlot(height, func(p *chart.Plot) {
+			p.Title = plots.ParameterLabel(r, r.Parameters[j].Name)
 			plotMarginal(p, r.Parameters[j], column(r, j), r.Weights)
-			if marksEstimate(r) {
+			if r.Traits().Estimates {
 				p.Vertical(r.Parameters[j].Estimate, estimateStyle)
 			}
 		}))
@@ -75,7 +80,7 @@ func marginalsFigure(r *analysis.Result, free []int) Figure {
 	return f
 }
 
-func plotMarginal(p *chart.Plot, parameter analysis.Parameter, draws, weights []float64) {
+func plotMarginal(p *chart.Plot, parameter result.Parameter, draws, weights []float64) {
 	s := parameter.Posterior
 	p.Subtitle = fmt.Sprintf("%s (%s to %s)", phrase.Number(s.Median), phrase.Number(s.Lower), phrase.Number(s.Upper))
 	p.X.Log, p.Y.Bare = parameter.Positive, true
@@ -104,39 +109,39 @@ func plotMarginal(p *chart.Plot, parameter analysis.Parameter, draws, weights []
 }
 
 // jointFigure has a panel for each two of the parameters with these indices.
-func jointFigure(r *analysis.Result, dependence []int) Figure {
+func jointFigure(r *result.Result, dependence []int) artifact.Figure {
 	const dots = 2000
-	v := vocabularyOf(r)
+	v := plots.VocabularyOf(r)
 	cloud := chart.Style{Fill: chart.Tint(chart.Blue, 0.22), Radius: 1.6}
 	estimate := chart.Style{Fill: chart.Orange, Stroke: chart.White, Width: 1, Radius: 3.6, Diamond: true}
-	f := Figure{
-		Name: jointName, Section: Posteriors, Title: "Joint " + v.distribution + " of the dependence parameters",
+	f := artifact.Figure{
+		Name: jointName, Section: artifact.Posteriors, Title: "Joint " + v.Distribution + " of the dependence parameters",
 		Caption: "Each dot is a plausible pair of values. A slanting or curved cloud means that one parameter can make up for the other, so that the data fix the two together better than either alone.",
 		Alt:     "Scatter plots of draws of " + phrase.List(seq.Map(dependence, func(j int) string { return r.Parameters[j].Name })) + ", two at a time.",
 	}
-	f.sheet.Key = []chart.Entry{
-		{Label: "Draw from the " + v.distribution, Style: chart.Style{Fill: chart.Tint(chart.Blue, 0.6), Radius: 2}},
+	f.Sheet.Key = []chart.Entry{
+		{Label: "Draw from the " + v.Distribution, Style: chart.Style{Fill: chart.Tint(chart.Blue, 0.6), Radius: 2}},
 	}
-	if marksEstimate(r) {
-		f.sheet.Key = append(f.sheet.Key, chart.Entry{Label: estimateLabel(r), Style: estimate})
+	if r.Traits().Estimates {
+		f.Sheet.Key = append(f.Sheet.Key, chart.Entry{Label: estimateLabel(r), Style: estimate})
 	}
-	f.sheet.Columns = 3
+	f.Sheet.Columns = 3
 	height := 210.0
 	if len(dependence) == 2 {
-		height = curveHeight
+		height = plots.CurveHeight
 	} else {
 		cloud.Radius = 1.2
 	}
 	for k, i := range dependence {
 		for _, j := range dependence[k+1:] {
-			f.sheet.Panels = append(f.sheet.Panels, chart.NewPlot(height, func(p *chart.Plot) {
+			f.Sheet.Panels = append(f.Sheet.Panels, chart.NewPlot(height, func(p *chart.Plot) {
 				a, b := r.Parameters[i], r.Parameters[j]
-				p.X, p.Y = chart.Axis{Label: parameterLabel(r, a.Name), Log: a.Positive}, chart.Axis{Label: parameterLabel(r, b.Name), Log: b.Positive}
+				p.X, p.Y = chart.Axis{Label: plots.ParameterLabel(r, a.Name), Log: a.Positive}, chart.Axis{Label: plots.ParameterLabel(r, b.Name), Log: b.Positive}
 				picks := weighted.Resample(r.Weights, dots)
 				p.Points(
 					seq.Map(picks, func(n int) float64 { return r.Draws[n][i] }),
 					seq.Map(picks, func(n int) float64 { return r.Draws[n][j] }), cloud)
-				if marksEstimate(r) {
+				if r.Traits().Estimates {
 					p.Points([]float64{a.Estimate}, []float64{b.Estimate}, estimate)
 				}
 			}))

@@ -8,7 +8,9 @@ import (
 
 	"spate/internal/dataset"
 	"spate/internal/phrase"
+	"spate/internal/report/artifact"
 	"spate/internal/report/chart"
+	"spate/internal/report/plots"
 	"spate/internal/seq"
 )
 
@@ -27,17 +29,17 @@ func yearAxis(d *dataset.Dataset) chart.Axis {
 	return a
 }
 
-func recordChart(d *dataset.Dataset) Figure {
+func recordChart(d *dataset.Dataset) artifact.Figure {
 	const maxNamed = 80
 	n, first, last := len(d.Stations), d.Years[0], d.Years[len(d.Years)-1]
-	sense := SenseOf(d)
+	sense := plots.TailOf(d)
 	recorded, rarest := chart.Style{Fill: chart.Sky}, chart.Style{Fill: chart.Ink}
 	// Rows too thin to name are too thin to part.
 	height, half := 560.0, 0.5
 	var ids, notes []string
 	if n <= maxNamed {
 		height, half = 50+float64(n)*max(10, min(20, 400/float64(n))), 0.38
-		ids, notes = drawnIDs(d)
+		ids, notes = plots.DrawnIDs(d)
 	}
 	panel := chart.NewPlot(height, func(p *chart.Plot) {
 		p.X, p.Y = yearAxis(d), chart.Axis{Rows: true}
@@ -67,11 +69,11 @@ func recordChart(d *dataset.Dataset) Figure {
 			}
 		}
 	})
-	return Figure{
-		Name: "records", Section: Stations, Title: "Who recorded when",
+	return artifact.Figure{
+		Name: "records", Section: artifact.Stations, Title: "Who recorded when",
 		Caption: "One row for each station, blank in the years that it missed. Gaps do no harm. Dark marks that line up show a year in which many stations had their " + sense.Most + " value.",
 		Alt:     fmt.Sprintf("Chart of the years, from %d to %d, in which each of %s has a value.", first, last, phrase.Count(n, "station")),
-		sheet: chart.Sheet{
+		Sheet: chart.Sheet{
 			Key:    []chart.Entry{{Label: "Year with a value", Style: recorded}, {Label: "The station’s " + sense.Most, Style: rarest}},
 			Panels: []chart.Panel{panel}, Notes: notes,
 		},

@@ -7,9 +7,11 @@ import (
 	"strconv"
 	"strings"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/blob"
 	"spate/internal/fault"
+	"spate/internal/report/artifact"
 	"spate/internal/seq"
 )
 
@@ -24,24 +26,24 @@ const (
 
 // resultFile is stored with encoding/gob: add fields freely, but never rename or retype one.
 type resultFile struct {
-	Result *analysis.Result
+	Result *result.Result
 	// Points holds the spec's points as lines, because gob writes their maps in no fixed order.
 	Points string
 }
 
-func resultExport(r *analysis.Result) Export {
-	return Export{Name: ResultName, Title: "The fit, for “webapp ask”", ContentType: "application/octet-stream", Write: func(w io.Writer) error {
+func resultExport(r *result.Result) artifact.Export {
+	return artifact.Export{Name: ResultName, Title: "The fit, for “webapp ask”", ContentType: "application/octet-stream", Write: func(w io.Writer) error {
 		// Others share r, so it is a copy that loses what differs between repeats of a run.
 		whole, err := blob.Encode(r)
 		if err != nil {
 			return err
 		}
-		copied, err := blob.Decode[analysis.Result](whole)
+		copied, err := blob.Decode[result.Result](whole)
 		if err != nil {
 			return err
 		}
 		copied.SimulationSeconds, copied.Spec.Threads, copied.Spec.Points = 0, 0, nil
-		if whole, err = blob.Encode(&resultFile{copied, strings.Join(seq.Map(r.Spec.Points, analysis.Point.String), "\n")}); err != nil {
+		if whole, err = blob.Encode(&resultFile{copied, strings.Join(seq.Map(r.Spec.Points, spec.Point.String), "\n")}); err != nil {
 			return err
 		}
 		_, err = fmt.Fprintf(w, "%s%d\n%s", resultMark, resultVersion, whole)
@@ -50,7 +52,7 @@ func resultExport(r *analysis.Result) Export {
 }
 
 // ReadResult reads the content of a file named [ResultName]. Messages call it path.
-func ReadResult(path string, content []byte) (*analysis.Result, error) {
+func ReadResult(path string, content []byte) (*result.Result, error) {
 	line, rest, _ := bytes.Cut(content, []byte("\n"))
 	number, marked := bytes.CutPrefix(line, []byte(resultMark))
 	version, err := strconv.Atoi(string(bytes.TrimSpace(number)))
@@ -64,6 +66,9 @@ func ReadResult(path string, content []byte) (*analysis.Result, error) {
 	if err != nil || file.Result == nil || file.Result.Data == nil {
 		return nil, fault.Inputf("run", "%s is damaged or cut short. Copy it again, or make it anew with the command in report.html.", path)
 	}
-	file.Result.Spec.Points, err = analysis.ParsePoints("run", file.Points)
+	if !file.Result.Readable() {
+		return nil, fault.Inputf("run", "%s has %s margins, which a later release of Spate wrote and this one does not know. Use that release or a newer one.", path, file.Result.Spec.Margins)
+	}
+	file.Result.Spec.Points, err = spec.ParsePoints("run", file.Points)
 	return file.Result, err
 }

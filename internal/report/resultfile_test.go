@@ -10,8 +10,11 @@ import (
 	"strings"
 	"testing"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/fault"
+	"spate/internal/report/artifact"
+	"spate/internal/report/reporttest"
 )
 
 // testdata holds a result file of each version, and an account of it. Never change a released one.
@@ -20,16 +23,16 @@ import (
 //	go test ./internal/report -run TestEveryResultVersionOpens -write-fixture
 var writeFixture = flag.Bool("write-fixture", false, "write the fixture of the current result version")
 
-func resultBytes(t *testing.T, r *analysis.Result) []byte {
-	return contents(t, []Export{resultExport(r)}, ResultName)
+func resultBytes(t *testing.T, r *result.Result) []byte {
+	return reporttest.Contents(t, []artifact.Export{resultExport(r)}, ResultName)
 }
 
-func accountOf(r *analysis.Result) string {
+func accountOf(r *result.Result) string {
 	text := fmt.Sprintln(r.Spec.Dependence, r.Spec.Method, r.Spec.Points, r.Data.Unit, r.Data.DistanceUnit, len(r.Data.Stations), len(r.Draws), len(r.Checks.List))
 	for _, p := range r.Parameters {
 		text += fmt.Sprintf("%s %.5g\n", p.Name, p.Posterior.Median)
 	}
-	return text + fmt.Sprintf("%.5g\n", r.AtStation(0, analysis.Quantity{Kind: analysis.Level, Period: 100}))
+	return text + fmt.Sprintf("%.5g\n", r.AtStation(0, result.Quantity{Kind: result.Level, Period: 100}))
 }
 
 func TestEveryResultVersionOpens(t *testing.T) {
@@ -41,8 +44,8 @@ func TestEveryResultVersionOpens(t *testing.T) {
 		}
 	}
 	if *writeFixture {
-		d := sixStations()
-		r := fit(t, d, fmt.Sprintf("dependence=smith&method=abc-cs&ess=100&loc=1&scale=1&unit=mm&point=%g,%g,Dam", d.Stations[0].X, d.Stations[0].Y))
+		d := reporttest.SixStations()
+		r := reporttest.Fit(t, d, fmt.Sprintf("dependence=smith&method=abc-cs&ess=100&loc=1&scale=1&unit=mm&point=%g,%g,Dam", d.Stations[0].X, d.Stations[0].Y))
 		must(os.MkdirAll("testdata", 0o755))
 		must(os.WriteFile(stem(resultVersion)+".spate", resultBytes(t, r), 0o644))
 		must(os.WriteFile(stem(resultVersion)+".txt", []byte(accountOf(r)), 0o644))
@@ -61,8 +64,8 @@ func TestEveryResultVersionOpens(t *testing.T) {
 }
 
 func TestResultFileLeavesOutWhatVaries(t *testing.T) {
-	r := fit(t, sixStations(), "dependence=smith&checks=none")
-	r.Spec.Points = []analysis.Point{{ID: "Dam", Covariates: map[string]float64{"a": 1, "b": 2, "c": 3, "d": 4}}}
+	r := reporttest.Fit(t, reporttest.SixStations(), "dependence=smith&checks=none")
+	r.Spec.Points = []spec.Point{{ID: "Dam", Covariates: map[string]float64{"a": 1, "b": 2, "c": 3, "d": 4}}}
 	want := resultBytes(t, r)
 	for threads := 1; threads < 9; threads++ {
 		r.Spec.Threads, r.SimulationSeconds = threads, float64(threads)
@@ -73,7 +76,7 @@ func TestResultFileLeavesOutWhatVaries(t *testing.T) {
 }
 
 func TestBadResultFileNamesTheCause(t *testing.T) {
-	good := resultBytes(t, fit(t, sixStations(), "dependence=smith&checks=none"))
+	good := resultBytes(t, reporttest.Fit(t, reporttest.SixStations(), "dependence=smith&checks=none"))
 	flipped := slices.Clone(good)
 	flipped[len(flipped)/2] ^= 1
 	for _, c := range []struct {

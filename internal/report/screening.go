@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"spate/internal/dataset"
+	"spate/internal/report/artifact"
+	"spate/internal/report/plots"
 	"spate/internal/screen"
 	"spate/internal/seq"
 )
@@ -15,13 +17,13 @@ func flagDetails(s screen.Station) string {
 	return strings.Join(seq.Map(s.Flags, func(f screen.Flag) string { return f.Check.Label + ": " + f.Detail }), " ")
 }
 
-func screeningTable(d *dataset.Dataset) Export {
+func screeningTable(d *dataset.Dataset) artifact.Export {
 	header := []string{"station", "years", "sen_slope", "trend_p", "commonest", "discordancy", "anderson_darling", "flags", "details"}
-	return table("screening.csv", "Screening of each station’s record", header, func(add func(...string)) {
+	return artifact.CSV("screening.csv", "Screening of each station’s record", header, func(add func(...string)) {
 		for i, s := range screen.Stations(d) {
 			keys := slices.Compact(seq.Map(s.Flags, func(f screen.Flag) string { return f.Check.Key }))
-			add(stationCell(d, i), strconv.Itoa(s.Years), cell(s.Slope), cell(s.TrendP), strconv.Itoa(s.Commonest),
-				cell(s.Discordancy), cell(s.AndersonDarling), strings.Join(keys, " "), flagDetails(s))
+			add(stationCell(d, i), strconv.Itoa(s.Years), artifact.FormatNumber(s.Slope), artifact.FormatNumber(s.TrendP), strconv.Itoa(s.Commonest),
+				artifact.FormatNumber(s.Discordancy), artifact.FormatNumber(s.AndersonDarling), strings.Join(keys, " "), flagDetails(s))
 		}
 	})
 }
@@ -32,7 +34,7 @@ func ScreeningLines(d *dataset.Dataset) (lines []string) {
 	stations := screen.Stations(d)
 	for i, s := range stations {
 		if len(s.Flags) > 0 {
-			lines = append(lines, "Station "+stationName(d.Stations[i])+". "+flagDetails(s))
+			lines = append(lines, "Station "+plots.StationName(d.Stations[i])+". "+flagDetails(s))
 		}
 	}
 	for _, check := range screen.Raised(stations) {
@@ -41,8 +43,8 @@ func ScreeningLines(d *dataset.Dataset) (lines []string) {
 	return lines
 }
 
-func notesExport(d *dataset.Dataset, warnings []string) Export {
-	return Export{Name: "notes.txt", Title: "All that was assumed, left out or flagged", ContentType: "text/plain; charset=utf-8", Write: func(w io.Writer) error {
+func notesExport(d *dataset.Dataset, warnings []string) artifact.Export {
+	return artifact.Export{Name: "notes.txt", Title: "All that was assumed, left out or flagged", ContentType: "text/plain; charset=utf-8", Write: func(w io.Writer) error {
 		var sections []string
 		add := func(title string, lines []string) {
 			if len(lines) == 0 {

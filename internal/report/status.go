@@ -4,8 +4,10 @@ import (
 	"encoding/json"
 	"io"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
+	"spate/internal/report/artifact"
 	"spate/internal/seq"
 	"spate/internal/version"
 )
@@ -15,7 +17,7 @@ import (
 type runFile struct {
 	Status            string         `json:"status"`
 	Problem           string         `json:"problem,omitempty"`
-	Spec              analysis.Spec  `json:"spec"`
+	Spec              spec.Spec      `json:"spec"`
 	Seed              uint64         `json:"seed"`
 	Version           string         `json:"version"`
 	InstructionSet    string         `json:"instruction_set"`
@@ -62,7 +64,7 @@ type heldOutScores struct {
 }
 
 func known(x float64) *float64 {
-	if !finite(x) {
+	if !artifact.Finite(x) {
 		return nil
 	}
 	return &x
@@ -80,31 +82,31 @@ func (f runFile) write(w io.Writer) error {
 
 // WriteStatus writes run.json for a run that has no result: one that is queued, running, failed or
 // cancelled. The problem, which may be empty, says why it failed.
-func WriteStatus(w io.Writer, spec analysis.Spec, status string, problem string) error {
+func WriteStatus(w io.Writer, spec spec.Spec, status string, problem string) error {
 	return runFile{Status: status, Problem: problem, Spec: spec, Version: version.String()}.write(w)
 }
 
-func runExport(r *analysis.Result) Export {
+func runExport(r *result.Result) artifact.Export {
 	file := runFile{
 		Status: "done", Spec: r.Spec, Version: r.Version, InstructionSet: r.InstructionSet,
 		Simulations: r.Simulations, SimulationSeconds: r.SimulationSeconds, Evaluations: r.Evaluations,
 		ESS: known(r.ESS), PairwiseLogLik: known(r.PairwiseLogLik), CLIC: known(r.CLIC),
-		Candidates: seq.Map(r.Candidates, func(c analysis.Candidate) candidate {
+		Candidates: seq.Map(r.Candidates, func(c result.Candidate) candidate {
 			return candidate{c.Dependence, known(c.PairwiseLogLik), known(c.CLIC)}
 		}),
 		Warnings: r.Warnings, Notes: r.Data.Notes,
-		Checks: seq.Map(r.Checks.List, func(c analysis.Check) verdict { return verdict{c.Name, c.Failed, c.Verdict, c.Remedy} }),
+		Checks: seq.Map(r.Checks.List, func(c result.Check) verdict { return verdict{c.Name, c.Failed, c.Verdict, c.Remedy} }),
 	}
 	if c := r.Chains; c != nil {
 		rHat, ess := c.Worst()
 		file.Chains = &chainTotals{c.Count, c.Steps, known(rHat), known(ess)}
 	}
-	if !r.HasPairwiseFit() {
+	if !r.Traits().PairwiseFit {
 		file.PairwiseLogLik, file.CLIC = nil, nil
 	}
 	if h := r.Checks.HeldOut; h != nil {
 		ids := seq.Map(h.Data.Stations, func(s dataset.Station) string { return s.ID })
 		file.HeldOut = &heldOutScores{ids, known(h.CRPS), known(h.GroupCRPS), known(h.LogScore)}
 	}
-	return Export{Name: "run.json", Title: "Settings, diagnostics and warnings", ContentType: "application/json", Write: file.write}
+	return artifact.Export{Name: "run.json", Title: "Settings, diagnostics and warnings", ContentType: "application/json", Write: file.write}
 }

@@ -11,7 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 )
 
@@ -82,7 +83,7 @@ func TestStoredFieldsOnlyGrow(t *testing.T) {
 	// The database stores a result and a data set on their own, and the file holds both.
 	present := storedFields("file", reflect.TypeFor[resultFile]())
 	for _, line := range slices.Concat(
-		storedFields("file.Result", reflect.TypeFor[analysis.Result]()),
+		storedFields("file.Result", reflect.TypeFor[result.Result]()),
 		storedFields("file.Result.Data", reflect.TypeFor[dataset.Dataset]()),
 	) {
 		if !slices.Contains(present, line) {
@@ -97,7 +98,7 @@ func TestStoredFieldsOnlyGrow(t *testing.T) {
 // A run's settings are stored as words, which are parsed again. A new one need not be listed before its release.
 func TestStoredSettingsOnlyGrow(t *testing.T) {
 	var present []string
-	for _, field := range analysis.Fields {
+	for _, field := range spec.Fields {
 		present = append(present, field.Name)
 		for _, choice := range field.Choices {
 			present = append(present, field.Name+"="+choice.Value)
@@ -107,18 +108,18 @@ func TestStoredSettingsOnlyGrow(t *testing.T) {
 }
 
 func TestStoredConstantsKeepTheirValues(t *testing.T) {
-	kinds := []analysis.Kind{analysis.Location, analysis.Scale, analysis.Shape, analysis.Level}
-	if !slices.Equal(kinds, []analysis.Kind{0, 1, 2, 3}) {
+	kinds := []result.Kind{result.Location, result.Scale, result.Shape, result.Level}
+	if !slices.Equal(kinds, []result.Kind{0, 1, 2, 3}) {
 		t.Errorf("the kinds are %v, so stored latent fields would go to the wrong GEV parameter", kinds)
 	}
-	if analysis.LatentJitter != 1e-6 {
+	if result.LatentJitter != 1e-6 {
 		t.Error("stored latent fields were drawn with a jitter of 1e-6")
 	}
 	checks := []string{
-		analysis.CheckStations, analysis.CheckMargins, analysis.CheckPairs, analysis.CheckTriplets, analysis.CheckGroups,
-		analysis.CheckHeldOut, analysis.CheckSpread, analysis.CheckChains, analysis.CheckESS, analysis.CheckTolerance,
-		analysis.CheckCoverage, analysis.CheckSummaries, analysis.CheckPriors,
-		analysis.CheckFit, analysis.CheckInfluence, analysis.CheckMethods, analysis.CheckRecord, analysis.CheckReach,
+		result.CheckStations, result.CheckMargins, result.CheckPairs, result.CheckTriplets, result.CheckGroups,
+		result.CheckHeldOut, result.CheckSpread, result.CheckChains, result.CheckESS, result.CheckTolerance,
+		result.CheckCoverage, result.CheckSummaries, result.CheckPriors,
+		result.CheckFit, result.CheckInfluence, result.CheckMethods, result.CheckRecord, result.CheckReach,
 	}
 	want := strings.Fields(`check-stations check-margins check-pairs check-triplets check-groups
 		check-held-out check-spread check-chains check-sample-size check-tolerance

@@ -64,7 +64,7 @@ func TestBrowserFindsEveryPageAccessible(t *testing.T) {
 	visit("file://" + filepath.ToSlash(document))
 
 	stalled, asked := echoing(t, make(chan struct{}))
-	stalled.server.desk.patience = 0
+	stalled.server.runner.patience = 0
 	site, answer := httptest.NewServer(stalled.handler), stalled.post(asked, nil).location()
 	defer site.Close()
 	visit(site.URL + answer)

@@ -13,7 +13,7 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/question"
 )
 
@@ -22,8 +22,8 @@ const (
 	answersAtOnce = 2
 )
 
-// inquiry is a question that was put to a run. Its answer and err are set once done is closed.
-type inquiry struct {
+// answerJob is a question that was put to a run. Its answer and err are set once done is closed.
+type answerJob struct {
 	key, run string
 	question question.Question
 	input    question.Input
@@ -35,8 +35,8 @@ type inquiry struct {
 	err      error
 }
 
-// await reports whether the inquiry has ended, once it has or ctx has.
-func (i *inquiry) await(ctx context.Context) bool {
+// await reports whether the job has ended, once it has or ctx has.
+func (i *answerJob) await(ctx context.Context) bool {
 	select {
 	case <-i.done:
 	case <-ctx.Done():
@@ -44,7 +44,7 @@ func (i *inquiry) await(ctx context.Context) bool {
 	return i.ended()
 }
 
-func (i *inquiry) ended() bool {
+func (i *answerJob) ended() bool {
 	select {
 	case <-i.done:
 		return true
@@ -53,23 +53,23 @@ func (i *inquiry) ended() bool {
 	}
 }
 
-// desk works out answers in the background, a few at a time, and keeps the latest with their
-// uploads. Work on an inquiry stops when it is dropped.
-type desk struct {
+// questionRunner works out answers in the background, a few at a time, and keeps the latest with their
+// uploads. Work on a job stops when it is dropped.
+type questionRunner struct {
 	questions []question.Question
 	// patience is how long a form waits for its answer before it leads to a page of progress.
 	patience  time.Duration
 	opening   sync.Mutex
-	inquiries *lru.Cache[string, *inquiry]
+	inquiries *lru.Cache[string, *answerJob]
 	turns     chan struct{}
 }
 
-func newDesk() *desk {
-	inquiries, err := lru.NewWithEvict(keptAnswers, func(_ string, i *inquiry) { i.cancel() })
+func newQuestionRunner() *questionRunner {
+	inquiries, err := lru.NewWithEvict(keptAnswers, func(_ string, i *answerJob) { i.cancel() })
 	if err != nil {
 		panic(err) // Only a size below 1 is refused.
 	}
-	return &desk{questions: question.All, patience: 1500 * time.Millisecond, inquiries: inquiries, turns: make(chan struct{}, answersAtOnce)}
+	return &questionRunner{questions: question.All, patience: 1500 * time.Millisecond, inquiries: inquiries, turns: make(chan struct{}, answersAtOnce)}
 }
 
 // inquiryKey is a hash of all that decides an answer.
@@ -82,14 +82,14 @@ func inquiryKey(run string, q question.Question, in question.Input) string {
 	return fmt.Sprintf("%.16x", hash.Sum(nil))
 }
 
-// find returns an inquiry of that run and question, if it is still kept.
-func (d *desk) find(run string, q question.Question, key string) (*inquiry, bool) {
+// find returns a job of that run and question, if it is still kept.
+func (d *questionRunner) find(run string, q question.Question, key string) (*answerJob, bool) {
 	i, ok := d.inquiries.Get(key)
 	return i, ok && i.run == run && i.question.Name == q.Name
 }
 
 // open starts on an answer, unless the same one is known or under way.
-func (d *desk) open(ctx context.Context, run string, r *analysis.Result, q question.Question, in question.Input) *inquiry {
+func (d *questionRunner) open(ctx context.Context, run string, r *result.Result, q question.Question, in question.Input) *answerJob {
 	key := inquiryKey(run, q, in)
 	d.opening.Lock()
 	defer d.opening.Unlock()
@@ -97,13 +97,13 @@ func (d *desk) open(ctx context.Context, run string, r *analysis.Result, q quest
 		return i
 	}
 	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	i := &inquiry{key: key, run: run, question: q, input: in, cancel: cancel, done: make(chan struct{})}
+	i := &answerJob{key: key, run: run, question: q, input: in, cancel: cancel, done: make(chan struct{})}
 	d.inquiries.Add(key, i)
 	go d.work(ctx, i, r)
 	return i
 }
 
-func (d *desk) work(ctx context.Context, i *inquiry, r *analysis.Result) {
+func (d *questionRunner) work(ctx context.Context, i *answerJob, r *result.Result) {
 	defer close(i.done)
 	defer i.cancel()
 	// No handler can recover from a panic in this goroutine.

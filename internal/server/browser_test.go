@@ -18,6 +18,8 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 )
 
@@ -161,7 +163,7 @@ func TestBrowserGoesFromUploadToReport(t *testing.T) {
 
 func TestBrowserNeedsNoScript(t *testing.T) {
 	release := make(chan struct{})
-	s := newSession(newRig(t, func(ctx context.Context, d *dataset.Dataset, spec analysis.Spec, o analysis.Options) (*analysis.Result, error) {
+	s := newSession(newRig(t, func(ctx context.Context, d *dataset.Dataset, spec spec.Spec, o analysis.Options) (*result.Result, error) {
 		select {
 		case <-release:
 		case <-ctx.Done():

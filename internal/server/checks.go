@@ -5,14 +5,14 @@ import (
 
 	"github.com/a-h/templ"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/spec"
 	"spate/internal/report"
 	"spate/web/templates"
 )
 
 const checksPath = "/checks"
 
-func checksTab(s shown) templ.Component {
+func checksTab(s resultView) templ.Component {
 	var failed, model, sampler []templates.Check
 	// A run lists the model's checks before the sampler's, so the failed ones keep that order too.
 	for _, c := range s.result.Checks.List {
@@ -33,7 +33,7 @@ func checksTab(s shown) templ.Component {
 	}
 	tables, _ := s.at.downloads(report.CheckTables(s.result))
 	return templates.ChecksTab(templates.Checks{
-		Tally: report.CheckTally(s.result), Unchecked: s.result.Spec.Checks == analysis.NoChecks, Tables: tables,
+		Tally: report.CheckTally(s.result), Unchecked: s.result.Spec.Checks == spec.NoChecks, Tables: tables,
 		Groups: slices.DeleteFunc(groups, func(g templates.CheckGroup) bool { return len(g.Checks) == 0 }),
 	}, s.picker)
 }

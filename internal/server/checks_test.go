@@ -9,6 +9,7 @@ import (
 	"golang.org/x/net/html"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/spec"
 	"spate/internal/store"
 )
 
@@ -35,7 +36,7 @@ func TestChecksTab(t *testing.T) {
 		t.Errorf("the failed checks are not first: %s", marks)
 	}
 
-	run = start("checks", analysis.NoChecks)
+	run = start("checks", spec.NoChecks)
 	r.get(run+"/checks").is(http.StatusOK, "This run was not checked.", "set Checks to All")
 	r.get(run + "/check-pairs.png").is(http.StatusNotFound)
 }

@@ -6,7 +6,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/eta"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/store"
@@ -15,13 +16,13 @@ import (
 
 // forecast returns how long a run with these entries would take. Forecasts are made one at a time,
 // since each would slow the others' timings.
-func (s *server) forecast(ctx context.Context, d store.Dataset, data *dataset.Dataset, entries url.Values) (analysis.Forecast, error) {
-	spec, err := analysis.ParseSpec(entries)
+func (s *server) forecast(ctx context.Context, d store.Dataset, data *dataset.Dataset, entries url.Values) (eta.RunTime, error) {
+	spec, err := spec.Parse(entries)
 	if err != nil {
-		return analysis.Forecast{}, err
+		return eta.RunTime{}, err
 	}
-	return s.forecasts.getInTurn(ctx, s.timing, readingKey(d)+"?"+spec.Values().Encode(), func(ctx context.Context) (analysis.Forecast, error) {
-		return analysis.EstimateTime(ctx, data, spec)
+	return s.forecasts.getInTurn(ctx, s.timing, readingKey(d)+"?"+spec.Values().Encode(), func(ctx context.Context) (eta.RunTime, error) {
+		return eta.Forecast(ctx, data, spec)
 	})
 }
 

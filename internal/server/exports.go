@@ -11,10 +11,13 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/report"
+	"spate/internal/report/artifact"
+	"spate/internal/report/bundle"
 	"spate/internal/store"
 	"spate/web/templates"
 )
@@ -27,7 +30,7 @@ const (
 )
 
 // figureSizes are the values of the query field "size".
-var figureSizes = map[string]report.Size{"": report.Print, "print": report.Print, "wide": report.Wide, "narrow": report.Narrow}
+var figureSizes = map[string]artifact.Size{"": artifact.Print, "print": artifact.Print, "wide": artifact.Wide, "narrow": artifact.Narrow}
 
 // place makes the addresses under a data set or a run. They carry the reader's view with them.
 type place struct {
@@ -54,7 +57,7 @@ func (p place) download(name, title string) templates.Download {
 	return templates.Download{Name: name, Title: title, Href: p.file(name)}
 }
 
-func (p place) downloads(exports []report.Export) (tables, images []templates.Download) {
+func (p place) downloads(exports []artifact.Export) (tables, images []templates.Download) {
 	for _, e := range exports {
 		if e.ContentType == pngType {
 			images = append(images, templates.Download{Name: e.Name, Title: e.Title, Href: p.page("/" + e.Name)})
@@ -65,7 +68,7 @@ func (p place) downloads(exports []report.Export) (tables, images []templates.Do
 	return tables, images
 }
 
-func (p place) figures(all []report.Figure) []templates.Figure {
+func (p place) figures(all []artifact.Figure) []templates.Figure {
 	var figures []templates.Figure
 	for _, f := range all {
 		image := func(size string) templates.Image {
@@ -83,18 +86,18 @@ func (p place) figures(all []report.Figure) []templates.Figure {
 }
 
 // sendExport sends the figure or the table that the route names. The key changes with their source.
-func (s *server) sendExport(c echo.Context, key string, figures []report.Figure, exports []report.Export) error {
+func (s *server) sendExport(c echo.Context, key string, figures []artifact.Figure, exports []artifact.Export) error {
 	name := c.Param("export")
-	if i := slices.IndexFunc(figures, func(f report.Figure) bool { return f.Name+".png" == name }); i >= 0 {
+	if i := slices.IndexFunc(figures, func(f artifact.Figure) bool { return f.Name+".png" == name }); i >= 0 {
 		return s.sendFigure(c, key, figures[i])
 	}
-	if i := slices.IndexFunc(exports, func(e report.Export) bool { return e.Name == name }); i >= 0 {
+	if i := slices.IndexFunc(exports, func(e artifact.Export) bool { return e.Name == name }); i >= 0 {
 		return sendFile(c, name, exports[i].ContentType, exports[i].Write)
 	}
 	return store.ErrNotFound
 }
 
-func (s *server) sendFigure(c echo.Context, key string, f report.Figure) error {
+func (s *server) sendFigure(c echo.Context, key string, f artifact.Figure) error {
 	size, ok := figureSizes[c.QueryParam("size")]
 	if !ok {
 		return fault.Inputf("size", "size: %q is not known. Choose one of print, wide, narrow.", c.QueryParam("size"))
@@ -130,8 +133,8 @@ func (s *server) exportRun(c echo.Context, run store.Run) error {
 		if viewer(c).Guest {
 			return store.ErrNotFound // It holds the data set's files.
 		}
-		return sendFile(c, archiveName, zipType, func(w io.Writer) error { return s.writeReport(c.Request().Context(), w, run, r, report.WriteArchive) })
-	case report.DocumentName:
+		return sendFile(c, archiveName, zipType, func(w io.Writer) error { return s.writeReport(c.Request().Context(), w, run, r, bundle.WriteArchive) })
+	case bundle.DocumentName:
 		return s.sendDocument(c, run, r)
 	}
 	view, err := parseView(c.QueryParams(), r)
@@ -143,38 +146,38 @@ func (s *server) exportRun(c echo.Context, run store.Run) error {
 		if r, err = s.store.Result(c.Request().Context(), run.ID); err != nil {
 			return err
 		}
-		r.Spec.Periods = withPeriod(r, view.Period)
+		r.Spec.Periods = report.PeriodsWith(r, view.Period)
 	}
 	return s.sendExport(c, run.ID, report.RunFigures(r, view), report.RunExports(r, view))
 }
 
-func (s *server) sendDocument(c echo.Context, run store.Run, r *analysis.Result) error {
-	document, err := s.draw(c, run.ID+"/"+report.DocumentName, func(ctx context.Context) ([]byte, error) {
+func (s *server) sendDocument(c echo.Context, run store.Run, r *result.Result) error {
+	document, err := s.draw(c, run.ID+"/"+bundle.DocumentName, func(ctx context.Context) ([]byte, error) {
 		var content bytes.Buffer
-		err := s.writeReport(ctx, &content, run, r, report.WriteDocument)
+		err := s.writeReport(ctx, &content, run, r, bundle.WriteDocument)
 		return content.Bytes(), err
 	})
 	if err != nil {
 		return err
 	}
-	attach(c, report.DocumentName)
+	attach(c, bundle.DocumentName)
 	return c.HTMLBlob(http.StatusOK, document)
 }
 
 // writeReport writes the report in the form that write gives it.
-func (s *server) writeReport(ctx context.Context, w io.Writer, run store.Run, r *analysis.Result, write func(io.Writer, *analysis.Result, report.Source) error) error {
+func (s *server) writeReport(ctx context.Context, w io.Writer, run store.Run, r *result.Result, write func(io.Writer, *result.Result, bundle.Source) error) error {
 	d, err := s.store.Dataset(store.WithOwner(ctx, store.Owner{ID: run.OwnerID}), run.DatasetID)
 	if err != nil {
 		return err
 	}
-	var source report.Source
+	var source bundle.Source
 	if source.Input, err = s.store.Files(ctx, d.ID); err != nil {
 		return err
 	}
 	if source.Input.Options, err = dataset.ParseOptions(d.Options); err != nil {
 		return err
 	}
-	if source.Spec, err = analysis.ParseSpec(run.Settings); err != nil {
+	if source.Spec, err = spec.Parse(run.Settings); err != nil {
 		return err
 	}
 	return write(w, r, source)
@@ -190,11 +193,16 @@ func exportUnfinished(c echo.Context, run store.Run) error {
 	if c.Param("export") != name {
 		return noResults(run)
 	}
-	spec, err := analysis.ParseSpec(run.Settings)
+	spec, err := spec.Parse(run.Settings)
 	if err != nil {
 		return err
 	}
 	return sendFile(c, name, echo.MIMEApplicationJSON, func(w io.Writer) error {
 		return report.WriteStatus(w, spec, string(run.Status), run.Reason)
 	})
+}
+
+// table returns what a page shows of a table, with the address of its file in the reader's view.
+func (p place) table(t artifact.Table) templates.Table {
+	return templates.Table{Table: t.Shown(), File: p.page("/" + t.Name + ".csv")}
 }

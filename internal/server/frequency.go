@@ -9,9 +9,12 @@ import (
 
 	"github.com/a-h/templ"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/plan"
+	"spate/internal/analysis/spec"
 	"spate/internal/phrase"
 	"spate/internal/report"
+	"spate/internal/report/artifact"
+	"spate/internal/report/plots"
 	"spate/internal/store"
 	"spate/web/templates"
 )
@@ -19,7 +22,7 @@ import (
 var errOneStation = refusal{http.StatusNotFound, "One station", "This run has one station. Maps and dependence need a network of two or more."}
 
 // frequencyName names a new run on one station.
-func frequencyName(spec analysis.Spec) string {
+func frequencyName(spec spec.Spec) string {
 	name := "Frequency analysis"
 	if strings.Contains(spec.Loc+spec.Scale+spec.Shape, "year") {
 		name += " · trend"
@@ -30,12 +33,12 @@ func frequencyName(spec analysis.Spec) string {
 	return cleanName(name)
 }
 
-func frequencySettings(spec analysis.Spec) []templates.Fact {
+func frequencySettings(spec spec.Spec) []templates.Fact {
 	return []templates.Fact{{Label: "Method", Value: report.ExactLabel}, {Label: "Seed", Value: strconv.FormatUint(spec.Seed, 10)}}
 }
 
 // askedFacts lists the main choices of a run that has no result yet.
-func (s *server) askedFacts(ctx context.Context, run store.Run, spec analysis.Spec) ([]templates.Fact, error) {
+func (s *server) askedFacts(ctx context.Context, run store.Run, spec spec.Spec) ([]templates.Fact, error) {
 	d, err := s.store.Dataset(ctx, run.DatasetID)
 	if err != nil {
 		return nil, err
@@ -46,7 +49,7 @@ func (s *server) askedFacts(ctx context.Context, run store.Run, spec analysis.Sp
 		if err != nil {
 			return nil, err
 		}
-		lone = analysis.OneStation(o.Data, spec)
+		lone = plan.OneStation(o.Data, spec)
 	}
 	if lone {
 		return frequencySettings(spec), nil
@@ -55,38 +58,26 @@ func (s *server) askedFacts(ctx context.Context, run store.Run, spec analysis.Sp
 }
 
 // frequencyTab is the summary of one station.
-func frequencyTab(s shown) templ.Component {
+func frequencyTab(s resultView) templ.Component {
 	r := s.result
-	parameters := parameterTable(r, s.at)
-	parameters.Help = "The exact posterior of each parameter, with the maximum likelihood estimate beside it."
-	estimate := &parameters.Columns[len(parameters.Columns)-2]
-	if *estimate = "Maximum likelihood"; !r.Frequency.Regular {
-		parameters.Help, *estimate = "The exact posterior of each parameter. The likelihood has no regular maximum, so the estimate beside it is steadied by the priors.", "Most probable value"
-	}
 	return templates.SummaryTab(templates.Summary{
 		Words:  report.Words(r),
 		Checks: templates.Link{Text: report.CheckTally(r), Href: s.at.page(checksPath)},
-		Map:    s.figures(report.Stations)[0],
-		Levels: []templates.Table{stationLevels(s)},
+		Map:    s.figures(artifact.Stations)[0],
+		Levels: []templates.Table{s.at.table(report.StationLevels(s.result, s.view))},
 		Facts: append(frequencySettings(r.Spec),
 			templates.Fact{Label: "Years", Value: phrase.Integer(len(r.Data.Years))}, templates.Fact{Label: "Effective sample size", Value: phrase.Integer(int(r.ESS))}),
-		Parameters: parameters,
+		Parameters: s.parameters(),
 		Notes:      r.Data.Notes,
 	})
 }
 
 // levelsTab lays the methods side by side.
-func levelsTab(s shown) templ.Component {
-	methods := shownTable(report.MethodsShown(s.result, s.view.Period), s.at)
-	// A column of notes would not fit on a phone.
-	methods.Columns = methods.Columns[:3]
-	for i, row := range methods.Rows {
-		methods.Rows[i].Cells, methods.Rows[i].Help = row.Cells[:2], row.Cells[2]
-	}
+func levelsTab(s resultView) templ.Component {
 	return templates.GalleryTab(templates.Gallery{
-		Lead:       "Design levels " + report.UnitPhrase(s.result.Data) + ", from the exact posterior and from the methods that check it.",
-		Figures:    slices.Concat(s.figures(report.Methods), s.figures(report.Stations)),
-		Tables:     []templates.Table{methods, stationLevels(s)},
+		Lead:       "Design levels " + plots.UnitPhrase(s.result.Data) + ", from the exact posterior and from the methods that check it.",
+		Figures:    slices.Concat(s.figures(artifact.Methods), s.figures(artifact.Stations)),
+		Tables:     []templates.Table{s.at.table(report.MethodsShown(s.result, s.view.Period)), s.at.table(report.StationLevels(s.result, s.view))},
 		AsksPeriod: true,
 	}, s.picker)
 }

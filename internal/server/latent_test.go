@@ -8,28 +8,30 @@ import (
 	"testing"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/store"
 )
 
 func TestTickingLatentChoosesItsMethod(t *testing.T) {
-	specs := make(chan analysis.Spec, 1)
-	r := newRig(t, func(_ context.Context, _ *dataset.Dataset, spec analysis.Spec, _ analysis.Options) (*analysis.Result, error) {
+	specs := make(chan spec.Spec, 1)
+	r := newRig(t, func(_ context.Context, _ *dataset.Dataset, spec spec.Spec, _ analysis.Options) (*result.Result, error) {
 		specs <- spec
 		return nil, fault.Inputf("", "Only the settings matter here.")
 	})
 	data := r.sample()
 	form := r.get(data + "/model").entries()
-	form.Set("margins", analysis.LatentMargins)
+	form.Set("margins", spec.LatentMargins)
 	r.get(data+"/estimate?"+form.Encode()).is(http.StatusOK, "This run should take")
 	r.await(r.post(data+"/runs", form).location(), store.Failed)
-	if spec := <-specs; spec.Margins != analysis.LatentMargins || spec.Method != analysis.CompositeCurvature {
-		t.Errorf("the run has %s margins and the method %s", spec.Margins, spec.Method)
+	if s := <-specs; s.Margins != spec.LatentMargins || s.Method != spec.CompositeCurvature {
+		t.Errorf("the run has %s margins and the method %s", s.Margins, s.Method)
 	}
 
 	// A method that was chosen is never replaced.
-	form.Set("method", analysis.Pairwise)
+	form.Set("method", spec.Pairwise)
 	r.post(data+"/runs", form).is(http.StatusUnprocessableEntity, "latent")
 	r.post(data+"/runs", url.Values{"margins": {"latent"}, "method": {"abc-cs"}}).is(http.StatusUnprocessableEntity, "latent")
 }
@@ -46,13 +48,13 @@ func TestLatentMarginsAreOffered(t *testing.T) {
 	run := start("loc", "lon")
 	link := data + "/model?from=" + strings.TrimPrefix(run, "/runs/") + "&margins=latent"
 	r.get(run).is(http.StatusOK, "--margins latent", link)
-	spec, err := analysis.ParseSpec(yieldMethod(r.get(link).entries()))
+	s, err := spec.Parse(yieldMethod(r.get(link).entries()))
 	check(t, err)
-	if spec.Margins != analysis.LatentMargins || spec.Method != analysis.CompositeCurvature || spec.Seed != 7 || spec.Loc != "1+lon" || spec.Dependence != "smith" {
-		t.Errorf("the form holds %+v", spec)
+	if s.Margins != spec.LatentMargins || s.Method != spec.CompositeCurvature || s.Seed != 7 || s.Loc != "1+lon" || s.Dependence != "smith" {
+		t.Errorf("the form holds %+v", s)
 	}
 
-	run = start("margins", analysis.AtSiteMargins)
+	run = start("margins", spec.AtSiteMargins)
 	for _, tab := range []string{"/maps", "/questions"} {
 		r.get(run+tab).is(http.StatusOK, "Run again with latent margins")
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/spec"
 	"spate/internal/fault"
 	"spate/internal/phrase"
 	"spate/internal/store"
@@ -54,7 +54,7 @@ func (s *server) runLimits(c echo.Context) string {
 }
 
 // withinLimits calls enqueue, unless the account may not have one more run with that spec.
-func (s *server) withinLimits(c echo.Context, spec analysis.Spec, enqueue func() error) error {
+func (s *server) withinLimits(c echo.Context, spec spec.Spec, enqueue func() error) error {
 	if !viewer(c).SignedIn() {
 		return enqueue()
 	}

@@ -7,6 +7,9 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/plan"
+	"spate/internal/analysis/spec"
+	"spate/internal/analysis/terms"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/store"
@@ -27,12 +30,12 @@ func (s *server) showModel(c echo.Context, d store.Dataset) error {
 			return err
 		}
 		page.Values = run.Settings
-		if c.QueryParam("margins") == analysis.LatentMargins {
-			spec, err := analysis.ParseSpec(run.Settings)
+		if kind := (spec.Spec{Margins: c.QueryParam("margins")}).MarginInfo(); kind.Value != "" {
+			spec, err := spec.Parse(run.Settings)
 			if err != nil {
 				return err
 			}
-			page.Values = spec.WithLatent()
+			page.Values = spec.WithMargins(kind)
 		}
 	}
 	return s.renderModel(c, page)
@@ -59,17 +62,17 @@ func (s *server) startRun(c echo.Context, d store.Dataset) error {
 		return err
 	}
 	values := yieldMethod(c.Request().Form)
-	var spec analysis.Spec
+	var asked spec.Spec
 	if err = addPoints(c, data); err == nil {
-		spec, err = analysis.ParseSpec(values)
+		asked, err = spec.Parse(values)
 	}
 	if err == nil {
-		err = analysis.Validate(data, spec)
+		err = analysis.Validate(data, asked)
 	}
 	var id string
 	if err == nil {
-		err = s.withinLimits(c, spec, func() (err error) {
-			id, err = s.queue.Submit(ctx, d.ID, runName(data, spec), spec)
+		err = s.withinLimits(c, asked, func() (err error) {
+			id, err = s.queue.Submit(ctx, d.ID, runName(data, asked), asked)
 			return err
 		})
 	}
@@ -82,10 +85,11 @@ func (s *server) startRun(c echo.Context, d store.Dataset) error {
 	return seeOther(c, templates.RunPath(id))
 }
 
-// yieldMethod takes from the form's entries the method that it ticks by default, where the margins
-// are latent and so have a default of their own. A script, which sends no [templates.PresetMethod], is taken at its word.
+// yieldMethod takes from the form's entries the method that it ticks by default, where the margins have
+// a default of their own. A script, which sends no [templates.PresetMethod], is taken at its word.
 func yieldMethod(entries url.Values) url.Values {
-	if entries.Get("margins") == analysis.LatentMargins && entries.Has(templates.PresetMethod) && entries.Get("method") == entries.Get(templates.PresetMethod) {
+	_, own := spec.Spec{Margins: entries.Get("margins")}.MarginInfo().Defaults["method"]
+	if own && entries.Has(templates.PresetMethod) && entries.Get("method") == entries.Get(templates.PresetMethod) {
 		entries.Del("method")
 	}
 	return entries
@@ -98,7 +102,7 @@ func addPoints(c echo.Context, data *dataset.Dataset) error {
 		return nil
 	}
 	for _, file := range r.MultipartForm.File["at"] {
-		points, err := analysis.ReadPoints(data, dataset.File{Name: cleanName(file.Filename), Open: func() (io.ReadCloser, error) { return file.Open() }})
+		points, err := terms.ReadPoints(data, dataset.File{Name: cleanName(file.Filename), Open: func() (io.ReadCloser, error) { return file.Open() }})
 		if err != nil {
 			return err
 		}
@@ -110,25 +114,24 @@ func addPoints(c echo.Context, data *dataset.Dataset) error {
 }
 
 // runName names a new run after its main choices.
-func runName(data *dataset.Dataset, spec analysis.Spec) string {
-	if analysis.OneStation(data, spec) {
-		return frequencyName(spec)
+func runName(data *dataset.Dataset, s spec.Spec) string {
+	if plan.OneStation(data, s) {
+		return frequencyName(s)
 	}
-	name := labelOf("dependence", spec.Dependence) + " model"
-	// Latent margins imply their usual method.
-	if !spec.Independent() && (spec.Margins != analysis.LatentMargins || spec.Method != analysis.CompositeCurvature) {
-		name += " · " + spec.MethodName()
+	name := labelOf("dependence", s.Dependence) + " model"
+	if !s.Independent() && !s.OwnMethod() {
+		name += " · " + s.MethodName()
 	}
-	if spec.Margins != analysis.SurfaceMargins {
-		name += " · " + spec.Margins + " margins"
+	if s.Margins != spec.FieldNamed("margins").Default {
+		name += " · " + s.Margins + " margins"
 	}
-	if len(spec.ExcludeStations) > 0 || spec.ExcludeYears != "" {
+	if len(s.ExcludeStations) > 0 || s.ExcludeYears != "" {
 		name += " · part of the data"
 	}
-	if len(spec.HoldOut)+spec.HoldOutRandom > 0 {
+	if len(s.HoldOut)+s.HoldOutRandom > 0 {
 		name += " · stations held out"
 	}
 	return name
 }
 
-func labelOf(field, value string) string { return analysis.FieldNamed(field).LabelOf(value) }
+func labelOf(field, value string) string { return spec.FieldNamed(field).LabelOf(value) }

@@ -11,10 +11,10 @@ import (
 	"github.com/labstack/echo/v4"
 	"github.com/paulmach/orb"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/spec"
 	"spate/internal/fault"
 	"spate/internal/question"
-	"spate/internal/report"
+	"spate/internal/report/answer"
 	"spate/web/templates"
 )
 
@@ -45,7 +45,7 @@ func (t topic) pickerMaps(entries url.Values) map[string][]templates.PickerMap {
 			if marks := entries.Get(f.Name); marks != "" && len(marks) < maxAddress/3 {
 				query.Set("mark", marks)
 			}
-			width, height := report.PickerMap(t.result.Data, nil).Dimensions(figureSizes[p.size])
+			width, height := answer.PickerMap(t.result.Data, nil).Dimensions(figureSizes[p.size])
 			all[f.Name] = append(all[f.Name], templates.PickerMap{Name: clickField(f, p.size), Size: p.size, Image: templates.Image{
 				Src: withQuery(t.path()+"/map.png", query), Width: p.width, Height: (height*p.width + width/2) / width,
 			}})
@@ -58,12 +58,12 @@ func (t topic) pickerMaps(entries url.Values) map[string][]templates.PickerMap {
 func (s *server) sendPickerMap(c echo.Context, t topic) error {
 	var marks []orb.Point
 	for line := range strings.Lines(c.QueryParam("mark")) {
-		points, _ := analysis.ParsePoints("mark", line)
+		points, _ := spec.ParsePoints("mark", line)
 		for _, p := range points {
 			marks = append(marks, orb.Point{p.X, p.Y})
 		}
 	}
-	return s.sendFigure(c, t.run.ID, report.PickerMap(t.result.Data, marks))
+	return s.sendFigure(c, t.run.ID, answer.PickerMap(t.result.Data, marks))
 }
 
 // clickOn returns the pixel at which the image of that name was clicked, if it was.
@@ -81,9 +81,9 @@ func (t topic) addClick(form url.Values, f question.Field) error {
 		if !clicked {
 			continue
 		}
-		width, _ := report.PickerMap(t.result.Data, nil).Dimensions(size)
+		width, _ := answer.PickerMap(t.result.Data, nil).Dimensions(size)
 		scale := float64(width) / float64(p.width)
-		place, ok := report.Picked(t.result.Data, size, orb.Point{scale * pixel[0], scale * pixel[1]})
+		place, ok := answer.Picked(t.result.Data, size, orb.Point{scale * pixel[0], scale * pixel[1]})
 		if !ok {
 			return fault.Inputf(f.Name, "That was outside the map’s frame. Click inside it, or type the coordinates.")
 		}
@@ -99,7 +99,7 @@ func (s *server) questionInput(c echo.Context, t topic) (in question.Input, err 
 		return in, err
 	}
 	r := c.Request()
-	earlier, remembered := s.desk.find(t.run.ID, t.question, r.Form.Get(templates.EarlierField))
+	earlier, remembered := s.runner.find(t.run.ID, t.question, r.Form.Get(templates.EarlierField))
 	in.Files = map[string]question.Upload{}
 	for _, f := range t.question.Fields {
 		switch {

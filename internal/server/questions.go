@@ -10,11 +10,10 @@ import (
 	"github.com/a-h/templ"
 	"github.com/labstack/echo/v4"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/fault"
 	"spate/internal/phrase"
 	"spate/internal/question"
-	"spate/internal/report"
 	"spate/internal/store"
 	"spate/web/templates"
 )
@@ -27,10 +26,10 @@ const (
 	maxAddress = 4000
 )
 
-func questionsTab(s shown) templ.Component {
+func questionsTab(s resultView) templ.Component {
 	var offers []templates.Offer
 	for _, q := range question.All {
-		if s.result.Frequency != nil && q.Obstacle(s.result) != "" {
+		if !s.result.Traits().Network && q.Obstacle(s.result) != "" {
 			continue
 		}
 		offers = append(offers, templates.Offer{Question: q.For(s.result), Href: s.at.path + questionsPath + "/" + q.Name, Obstacle: q.Obstacle(s.result)})
@@ -41,7 +40,7 @@ func questionsTab(s shown) templ.Component {
 // topic is a question and the finished run to which it is put.
 type topic struct {
 	run      store.Run
-	result   *analysis.Result
+	result   *result.Result
 	question question.Question
 }
 
@@ -49,8 +48,8 @@ func (t topic) path() string {
 	return templates.RunPath(t.run.ID) + questionsPath + "/" + t.question.Name
 }
 
-// address returns that of an inquiry's page. It carries the entries, so that a bookmark outlives the answer.
-func (t topic) address(i *inquiry) string {
+// address returns that of a job's page. It carries the entries, so that a bookmark outlives the answer.
+func (t topic) address(i *answerJob) string {
 	if address := withQuery(t.path()+"/"+i.key, i.input.Values); len(address) <= maxAddress {
 		return address
 	}
@@ -60,7 +59,7 @@ func (t topic) address(i *inquiry) string {
 // withTopic hands a handler the run and the question that the route names.
 func (s *server) withTopic(h func(echo.Context, topic) error) echo.HandlerFunc {
 	return s.withRun(func(c echo.Context, run store.Run) error {
-		i := slices.IndexFunc(s.desk.questions, func(q question.Question) bool { return q.Name == c.Param("question") })
+		i := slices.IndexFunc(s.runner.questions, func(q question.Question) bool { return q.Name == c.Param("question") })
 		switch {
 		case i < 0:
 			return store.ErrNotFound
@@ -71,7 +70,7 @@ func (s *server) withTopic(h func(echo.Context, topic) error) echo.HandlerFunc {
 		if err != nil {
 			return err
 		}
-		return h(c, topic{run, r, s.desk.questions[i].For(r)})
+		return h(c, topic{run, r, s.runner.questions[i].For(r)})
 	})
 }
 
@@ -84,8 +83,8 @@ func (t topic) page(entries url.Values) templates.QuestionPage {
 	}
 }
 
-// pageOf starts the page of an inquiry, whose uploads its form can use again.
-func (t topic) pageOf(i *inquiry) templates.QuestionPage {
+// pageOf starts the page of a job, whose uploads its form can use again.
+func (t topic) pageOf(i *answerJob) templates.QuestionPage {
 	page := t.page(i.input.Values)
 	page.Key, page.Files = i.key, i.input.Files
 	return page
@@ -107,7 +106,7 @@ func (s *server) ask(c echo.Context, t topic) error {
 	in, err := s.questionInput(c, t)
 	if problem, ok := fault.AsInput(err); ok {
 		page := t.page(c.Request().Form)
-		if earlier, ok := s.desk.find(t.run.ID, t.question, c.Request().Form.Get(templates.EarlierField)); ok {
+		if earlier, ok := s.runner.find(t.run.ID, t.question, c.Request().Form.Get(templates.EarlierField)); ok {
 			page.Key, page.Files = earlier.key, earlier.input.Files
 		}
 		page.Problem = problem
@@ -115,9 +114,9 @@ func (s *server) ask(c echo.Context, t topic) error {
 	} else if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(c.Request().Context(), s.desk.patience)
+	ctx, cancel := context.WithTimeout(c.Request().Context(), s.runner.patience)
 	defer cancel()
-	i := s.desk.open(ctx, t.run.ID, t.result, t.question, in)
+	i := s.runner.open(ctx, t.run.ID, t.result, t.question, in)
 	if i.await(ctx) && i.err != nil {
 		return t.showInquiry(c, i)
 	}
@@ -125,7 +124,7 @@ func (s *server) ask(c echo.Context, t topic) error {
 }
 
 func (s *server) showAnswer(c echo.Context, t topic) error {
-	if i, ok := s.desk.find(t.run.ID, t.question, c.Param("key")); ok {
+	if i, ok := s.runner.find(t.run.ID, t.question, c.Param("key")); ok {
 		return t.showInquiry(c, i)
 	}
 	page := t.page(c.QueryParams())
@@ -135,7 +134,7 @@ func (s *server) showAnswer(c echo.Context, t topic) error {
 
 var errForgotten = refusal{http.StatusNotFound, "No answer", "Spate keeps only the latest answers, and only while it runs. Ask again: the same entries and files give the same answer."}
 
-func (t topic) showInquiry(c echo.Context, i *inquiry) error {
+func (t topic) showInquiry(c echo.Context, i *answerJob) error {
 	page := t.pageOf(i)
 	switch {
 	case !i.ended():
@@ -154,39 +153,22 @@ func (t topic) showInquiry(c echo.Context, i *inquiry) error {
 	return t.render(c, http.StatusOK, page)
 }
 
-func shownAnswer(a *question.Answer, r *analysis.Result, at place) *templates.Answer {
+func shownAnswer(a *question.Answer, r *result.Result, at place) *templates.Answer {
 	files, _ := at.downloads(a.Exports(r))
 	shown := &templates.Answer{Words: a.Words, Warnings: a.Warnings, Figures: at.figures(a.Figures), Files: files}
 	for _, t := range a.Tables {
-		shown.Tables = append(shown.Tables, shownTable(t, at))
-	}
-	return shown
-}
-
-func shownTable(t report.Table, at place) templates.Table {
-	shown := templates.Table{Title: t.Title, Help: t.Caption, File: at.file(t.Export().Name)}
-	if len(t.Rows) > maxShownRows {
-		shown.Help += " These are the first " + phrase.Integer(maxShownRows) + " of " + phrase.Count(len(t.Rows), "row") + ", and the download has all."
-	}
-	var columns []int
-	for j, column := range t.Columns {
-		if column.Label != "" {
-			columns, shown.Columns, shown.Wordy = append(columns, j), append(shown.Columns, column.Label), append(shown.Wordy, !t.Numeric(j))
+		if len(t.Rows) > maxShownRows {
+			t.Caption += " These are the first " + phrase.Integer(maxShownRows) + " of " + phrase.Count(len(t.Rows), "row") + ", and the download has all."
+			t.Rows = t.Rows[:maxShownRows]
 		}
-	}
-	for _, row := range t.Rows[:min(len(t.Rows), maxShownRows)] {
-		var cells []string
-		for _, j := range columns {
-			cells = append(cells, row[j].Shown)
-		}
-		shown.Rows = append(shown.Rows, templates.Row{Label: cells[0], Cells: cells[1:]})
+		shown.Tables = append(shown.Tables, templates.Table{Table: t.Shown(), File: at.file(t.Name + ".csv")})
 	}
 	return shown
 }
 
 // cancelAnswer stops the work on an answer, and leads back to its form.
 func (s *server) cancelAnswer(c echo.Context, t topic) error {
-	i, ok := s.desk.find(t.run.ID, t.question, c.Param("key"))
+	i, ok := s.runner.find(t.run.ID, t.question, c.Param("key"))
 	if !ok {
 		return seeOther(c, t.path())
 	}
@@ -197,7 +179,7 @@ func (s *server) cancelAnswer(c echo.Context, t topic) error {
 
 // exportAnswer waits for the answer, so that a script need not poll.
 func (s *server) exportAnswer(c echo.Context, t topic) error {
-	i, ok := s.desk.find(t.run.ID, t.question, c.Param("key"))
+	i, ok := s.runner.find(t.run.ID, t.question, c.Param("key"))
 	switch {
 	case !ok, !i.await(c.Request().Context()), errors.Is(i.err, context.Canceled):
 		return errForgotten

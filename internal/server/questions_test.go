@@ -10,30 +10,32 @@ import (
 	"time"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/question"
-	"spate/internal/report"
+	"spate/internal/report/artifact"
 	"spate/internal/store"
 )
 
 // echoing returns a rig whose one question repeats its input once release is closed, and that question's path.
 func echoing(t *testing.T, release chan struct{}) (rig, string) {
-	r := newRig(t, func(ctx context.Context, d *dataset.Dataset, spec analysis.Spec, o analysis.Options) (*analysis.Result, error) {
+	r := newRig(t, func(ctx context.Context, d *dataset.Dataset, spec spec.Spec, o analysis.Options) (*result.Result, error) {
 		result, err := analysis.Run(ctx, d, spec, o)
 		if err == nil {
 			result.Warnings = []string{"The run is in doubt."}
 		}
 		return result, err
 	})
-	r.server.desk.questions = []question.Question{{
+	r.server.runner.questions = []question.Question{{
 		Name: "echo", Title: "What did I say?",
 		Fields: []question.Field{
 			{Name: "word", Label: "Word", Default: "hello"},
 			{Name: "table", Label: "Table", Kind: question.File},
 			{Name: "place", Label: "Places", Kind: question.Points},
 		},
-		Ask: func(ctx context.Context, _ *analysis.Result, in question.Input, progress func(float64)) (*question.Answer, error) {
+		Ask: func(ctx context.Context, _ *result.Result, in question.Input, progress func(float64)) (*question.Answer, error) {
 			progress(0.4)
 			select {
 			case <-release:
@@ -46,9 +48,9 @@ func echoing(t *testing.T, release chan struct{}) (rig, string) {
 			case "panic":
 				panic("a fault of ours")
 			}
-			return &question.Answer{Words: []string{"You said " + in.Get("word")}, Tables: []report.Table{{
-				Name: "said", Title: "Said", Columns: []report.Column{{Name: "file", Label: "File"}},
-				Rows: [][]report.Cell{{report.TextCell(string(in.Files["table"].Data))}},
+			return &question.Answer{Words: []string{"You said " + in.Get("word")}, Tables: []artifact.Table{{
+				Name: "said", Title: "Said", Columns: []artifact.Column{{Name: "file", Label: "File"}},
+				Rows: [][]artifact.Cell{{artifact.TextCell(string(in.Files["table"].Data))}},
 			}}}, nil
 		},
 	}}
@@ -66,7 +68,7 @@ func TestQuestionKeepsItsEntriesAndFiles(t *testing.T) {
 	release := make(chan struct{})
 	close(release)
 	r, path := echoing(t, release)
-	r.server.desk.patience = time.Minute
+	r.server.runner.patience = time.Minute
 
 	entries := r.postParts(path, map[string]string{"word": "bad", "place": "1,2"}, map[string]string{"table": "first"}).
 		is(http.StatusUnprocessableEntity, "That word is bad.", "table.csv").entries()
@@ -101,7 +103,7 @@ func TestQuestionKeepsItsEntriesAndFiles(t *testing.T) {
 func TestSlowAnswersShowProgressAndTakeTurns(t *testing.T) {
 	release := make(chan struct{})
 	r, path := echoing(t, release)
-	r.server.desk.patience = 0
+	r.server.runner.patience = 0
 	ask := func(word string) string { return r.post(path, url.Values{"word": {word}}).location() }
 	awaitWork := func(answer string) {
 		for !strings.Contains(r.get(answer).is(http.StatusOK, `http-equiv="refresh"`).Body.String(), "40% done") {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/spec"
 	"spate/internal/fault"
 	"spate/internal/store"
 	"spate/web/templates"
@@ -20,7 +20,7 @@ func (s *server) resumeRun(c echo.Context, run store.Run) error {
 	if run.Status != store.Failed && run.Status != store.Cancelled {
 		return seeOther(c, templates.RunPath(run.ID))
 	}
-	spec, err := analysis.ParseSpec(run.Settings)
+	spec, err := spec.Parse(run.Settings)
 	if err != nil {
 		return err
 	}
@@ -41,7 +41,7 @@ func (s *server) extendRun(c echo.Context, run store.Run) error {
 	if run.Status != store.Done {
 		return fault.Inputf("", "Only a finished run can be extended, and this one’s status is “%s”. Its page says more.", run.Status)
 	}
-	if spec, err := analysis.ParseSpec(run.Settings); err == nil && !spec.Simulates() {
+	if spec, err := spec.Parse(run.Settings); err == nil && !spec.Simulates() {
 		return fault.Inputf("", "The %s method makes no simulations, so there are none to add to. Change the method, or raise the effort, and run again.", spec.Method)
 	}
 	entry := strings.TrimSpace(c.Request().Form.Get("simulations"))
@@ -66,13 +66,13 @@ func (s *server) extendRun(c echo.Context, run store.Run) error {
 const extendedSuffix = " · extended"
 
 // extended returns a run's spec with one more extension, of as many simulations as the entry says.
-func extended(run store.Run, entry string) (analysis.Spec, error) {
+func extended(run store.Run, entry string) (spec.Spec, error) {
 	if entry == "" || strings.ContainsAny(entry, "\r\n") {
-		return analysis.Spec{}, fault.Inputf("simulations", "Give the number of further simulations, such as 100000.")
+		return spec.Spec{}, fault.Inputf("simulations", "Give the number of further simulations, such as 100000.")
 	}
 	values := maps.Clone(run.Settings)
 	values["extend"] = append(slices.Clone(values["extend"]), entry)
-	spec, err := analysis.ParseSpec(values)
+	spec, err := spec.Parse(values)
 	if problem, ok := fault.AsInput(err); ok {
 		err = fault.Inputf("simulations", "%s", strings.NewReplacer("extend:", "Further simulations:", ", or leave it out", "").Replace(problem.Message))
 	}

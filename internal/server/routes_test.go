@@ -89,7 +89,7 @@ func (r rig) state(name string) string {
 	check(r.T, err)
 	runs, err := r.server.store.OwnRuns(ctx)
 	check(r.T, err)
-	state := fmt.Sprint(datasets, runs, r.server.desk.inquiries.Len())
+	state := fmt.Sprint(datasets, runs, r.server.runner.inquiries.Len())
 	for _, run := range runs {
 		link, err := r.server.store.ShareLink(ctx, run.ID)
 		state += fmt.Sprint(link, err)

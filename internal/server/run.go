@@ -11,7 +11,8 @@ import (
 	"github.com/a-h/templ"
 	"github.com/labstack/echo/v4"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/phrase"
@@ -20,8 +21,8 @@ import (
 	"spate/web/templates"
 )
 
-func (s *server) result(ctx context.Context, id string) (*analysis.Result, error) {
-	return s.results.get(ctx, id, func(ctx context.Context) (*analysis.Result, error) { return s.store.Result(ctx, id) })
+func (s *server) result(ctx context.Context, id string) (*result.Result, error) {
+	return s.results.get(ctx, id, func(ctx context.Context) (*result.Result, error) { return s.store.Result(ctx, id) })
 }
 
 // showRun returns the handler of one tab. Until the run is done, every tab shows its progress.
@@ -51,7 +52,7 @@ func (s *server) showRun(open tab) func(echo.Context, store.Run) error {
 		}
 		page := resultsPage(run, r, at, open.path)
 		page.Picker = picker
-		content, err := s.tabContent(c.Request().Context(), open, shown{r, view, at, picker, s.runLimits(c)})
+		content, err := s.tabContent(c.Request().Context(), open, resultView{r, view, at, picker, s.runLimits(c)})
 		if err != nil {
 			return err
 		}
@@ -61,7 +62,7 @@ func (s *server) showRun(open tab) func(echo.Context, store.Run) error {
 
 // tabContent returns what is below the tabs. It is kept as HTML, since the levels at every station
 // take tens of milliseconds to work out.
-func (s *server) tabContent(ctx context.Context, open tab, what shown) (templ.Component, error) {
+func (s *server) tabContent(ctx context.Context, open tab, what resultView) (templ.Component, error) {
 	if what.picker.Problem != nil {
 		return open.of(what.result)(what), nil //nolint:nilerr // The page shows the refusal, and is not kept.
 	}
@@ -72,14 +73,15 @@ func (s *server) tabContent(ctx context.Context, open tab, what shown) (templ.Co
 }
 
 // resultsPage returns the frame of the tab whose path is open.
-func resultsPage(run store.Run, r *analysis.Result, at place, open string) templates.ResultsPage {
+func resultsPage(run store.Run, r *result.Result, at place, open string) templates.ResultsPage {
 	page := templates.ResultsPage{Run: run, Warnings: r.Warnings}
 	switch {
 	case at.shared:
-	case r.NeedsLatent():
-		page.OffersLatent = true
-	case len(r.Sites) > 0 && r.Frequency == nil && (open == "/maps" || open == questionsPath):
-		page.OffersLatent, page.WhyLatent = true, "At-site margins give no answers between the gauges."
+	case r.MissesStations():
+		page.Offered = spec.RecommendedMargins()
+	case r.Traits().Network && !r.Traits().BetweenGauges && (open == "/maps" || open == questionsPath):
+		page.Offered = spec.RecommendedMargins()
+		page.WhyOffered = phrase.Capital(r.Spec.MarginInfo().Noun) + " give no answers between the gauges."
 	}
 	offered := tabs
 	if at.shared {
@@ -89,7 +91,7 @@ func resultsPage(run store.Run, r *analysis.Result, at place, open string) templ
 		if t.of(r) == nil {
 			continue
 		}
-		if r.Frequency != nil && t.path == "/stations" {
+		if !r.Traits().Network && t.path == "/stations" {
 			t.label = "Levels"
 		}
 		page.Tabs = append(page.Tabs, t.link(at))
@@ -102,7 +104,7 @@ func resultsPage(run store.Run, r *analysis.Result, at place, open string) templ
 
 // parseView reads the return period and the station from a query. Each keeps its default if it is
 // absent or refused, and a refusal is a [fault.Input].
-func parseView(query url.Values, r *analysis.Result) (view report.View, err error) {
+func parseView(query url.Values, r *result.Result) (view report.View, err error) {
 	view = report.DefaultView(r)
 	if id := query.Get("station"); slices.ContainsFunc(r.Data.Stations, func(s dataset.Station) bool { return s.ID == id }) {
 		view.Station = id
@@ -110,7 +112,7 @@ func parseView(query url.Values, r *analysis.Result) (view report.View, err erro
 		err = fault.Inputf("station", "This run has no station %q. Choose one from the list under Stations.", id)
 	}
 	if text := query.Get("period"); text != "" {
-		period, refused := analysis.ParsePeriod(text)
+		period, refused := spec.ParsePeriod(text)
 		if refused != nil {
 			return view, fault.Inputf("period", "%s", strings.Replace(refused.Error(), "periods:", "Return period:", 1))
 		}
@@ -120,7 +122,7 @@ func parseView(query url.Values, r *analysis.Result) (view report.View, err erro
 }
 
 // viewQuery is the inverse of [parseView]. It leaves out the defaults.
-func viewQuery(view report.View, r *analysis.Result) url.Values {
+func viewQuery(view report.View, r *result.Result) url.Values {
 	query, standard := url.Values{}, report.DefaultView(r)
 	if view.Period != standard.Period {
 		query.Set("period", phrase.Exact(view.Period))
@@ -132,7 +134,7 @@ func viewQuery(view report.View, r *analysis.Result) url.Values {
 }
 
 func (s *server) showProgress(c echo.Context, run store.Run, problem *fault.Input) error {
-	spec, err := analysis.ParseSpec(run.Settings)
+	spec, err := spec.Parse(run.Settings)
 	if err != nil {
 		return err
 	}

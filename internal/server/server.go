@@ -13,7 +13,10 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"spate/internal/account"
-	"spate/internal/analysis"
+	"spate/internal/analysis/choose"
+	"spate/internal/analysis/eta"
+	"spate/internal/analysis/overview"
+	"spate/internal/analysis/result"
 	"spate/internal/jobs"
 	"spate/internal/screen"
 	"spate/internal/store"
@@ -42,16 +45,16 @@ type server struct {
 	choosing chan struct{}
 	// timing lets one forecast of a run's time be made at a time.
 	timing chan struct{}
-	desk   *desk
+	runner *questionRunner
 
-	overviews  *cache[*analysis.Overview]
+	overviews  *cache[*overview.Overview]
 	screenings *cache[[]screen.Station]
-	results    *cache[*analysis.Result]
+	results    *cache[*result.Result]
 	contents   *cache[template.HTML]
 	drawings   *cache[[]byte]
-	rankings   *cache[*analysis.Ranking]
-	families   *cache[*analysis.FamilyChoice]
-	forecasts  *cache[analysis.Forecast]
+	rankings   *cache[*choose.Ranking]
+	families   *cache[*choose.FamilyChoice]
+	forecasts  *cache[eta.RunTime]
 }
 
 // New returns the application. Until there is an account, it answers only requests addressed to
@@ -63,15 +66,15 @@ func New(s *store.Store, queue *jobs.Queue, log *slog.Logger, config Config) htt
 func newServer(s *store.Store, queue *jobs.Queue, log *slog.Logger, config Config) *server {
 	return &server{
 		store: s, queue: queue, log: log, config: config, gate: account.NewGate(s), guests: make(chan struct{}, 1),
-		maxFile: 200 << 20, choosing: make(chan struct{}, 1), timing: make(chan struct{}, 1), desk: newDesk(),
-		overviews:  newCache[*analysis.Overview](16),
+		maxFile: 200 << 20, choosing: make(chan struct{}, 1), timing: make(chan struct{}, 1), runner: newQuestionRunner(),
+		overviews:  newCache[*overview.Overview](16),
 		screenings: newCache[[]screen.Station](16),
-		results:    newCache[*analysis.Result](32),
+		results:    newCache[*result.Result](32),
 		contents:   newCache[template.HTML](256),
 		drawings:   newCache[[]byte](256),
-		rankings:   newCache[*analysis.Ranking](32),
-		families:   newCache[*analysis.FamilyChoice](32),
-		forecasts:  newCache[analysis.Forecast](128),
+		rankings:   newCache[*choose.Ranking](32),
+		families:   newCache[*choose.FamilyChoice](32),
+		forecasts:  newCache[eta.RunTime](128),
 	}
 }
 

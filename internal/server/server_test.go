@@ -15,6 +15,9 @@ import (
 	"golang.org/x/net/html"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/store"
@@ -25,8 +28,8 @@ const (
 	threeYears    = "year,<b>x</b>,B,C\r\n2001,1,2,3\r\n2002,4,6,5\r\n2003,9,8,7\r\n"
 )
 
-func neverEnds(ctx context.Context, _ *dataset.Dataset, _ analysis.Spec, o analysis.Options) (*analysis.Result, error) {
-	o.Progress(analysis.Progress{Stage: "Simulating"})
+func neverEnds(ctx context.Context, _ *dataset.Dataset, _ spec.Spec, o analysis.Options) (*result.Result, error) {
+	o.Progress(checkpoint.Progress{Stage: "Simulating"})
 	<-ctx.Done()
 	return nil, ctx.Err()
 }
@@ -97,10 +100,10 @@ func TestRefusedRunKeepsEveryEntry(t *testing.T) {
 func TestRunAgainRestoresTheSpec(t *testing.T) {
 	r := newRig(t, neverEnds)
 	path := r.sample()
-	spec := func(run string) analysis.Spec {
+	spec := func(run string) spec.Spec {
 		stored, err := r.server.store.Run(t.Context(), strings.TrimPrefix(run, "/runs/"))
 		check(t, err)
-		spec, err := analysis.ParseSpec(stored.Settings)
+		spec, err := spec.Parse(stored.Settings)
 		check(t, err)
 		return spec
 	}
@@ -139,7 +142,7 @@ func TestQueueCancelRenameAndDelete(t *testing.T) {
 }
 
 func TestFailedRunShowsItsReason(t *testing.T) {
-	r := newRig(t, func(context.Context, *dataset.Dataset, analysis.Spec, analysis.Options) (*analysis.Result, error) {
+	r := newRig(t, func(context.Context, *dataset.Dataset, spec.Spec, analysis.Options) (*result.Result, error) {
 		return nil, fault.Inputf("prior", "Widen the prior.")
 	})
 	run := r.post(r.sample()+"/runs", nil).location()
@@ -148,7 +151,7 @@ func TestFailedRunShowsItsReason(t *testing.T) {
 	r.get(run+"/run.json").is(http.StatusOK, "Widen the prior.")
 }
 
-func warned(ctx context.Context, d *dataset.Dataset, spec analysis.Spec, o analysis.Options) (*analysis.Result, error) {
+func warned(ctx context.Context, d *dataset.Dataset, spec spec.Spec, o analysis.Options) (*result.Result, error) {
 	result, err := analysis.Run(ctx, d, spec, o)
 	if err == nil {
 		result.Warnings = append(result.Warnings, "Mind the tail.")

@@ -9,23 +9,24 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/choose"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
-	"spate/internal/report"
+	"spate/internal/report/compare"
 	"spate/internal/store"
 	"spate/web/templates"
 )
 
-// choose returns what a method of model choice makes of a data set, under the settings that bear on it.
-func choose[V any](ctx context.Context, s *server, memory *cache[V], d store.Dataset, settings url.Values,
-	method func(context.Context, *dataset.Dataset, analysis.Spec) (V, error),
+// weighModels returns what a method of model choice makes of a data set, under the settings that bear on it.
+func weighModels[V any](ctx context.Context, s *server, memory *cache[V], d store.Dataset, settings url.Values,
+	method func(context.Context, *dataset.Dataset, spec.Spec) (V, error),
 ) (none V, err error) {
 	heeded := url.Values{}
-	for _, name := range analysis.SuggestFields {
+	for _, name := range choose.SuggestFields {
 		heeded[name] = settings[name]
 	}
-	spec, err := analysis.ParseSpec(heeded)
+	spec, err := spec.Parse(heeded)
 	if err != nil {
 		return none, err
 	}
@@ -41,7 +42,7 @@ func choose[V any](ctx context.Context, s *server, memory *cache[V], d store.Dat
 // showSuggestions takes the entries of the model form, and hands back those that a suggestion does not replace.
 func (s *server) showSuggestions(c echo.Context, d store.Dataset) error {
 	ctx, entries := c.Request().Context(), c.QueryParams()
-	ranking, err := choose(ctx, s, s.rankings, d, entries, analysis.Suggest)
+	ranking, err := weighModels(ctx, s, s.rankings, d, entries, choose.Suggest)
 	if problem, ok := fault.AsInput(err); ok {
 		data, err := s.store.Data(ctx, d.ID)
 		if err != nil {
@@ -58,7 +59,7 @@ func (s *server) showSuggestions(c echo.Context, d store.Dataset) error {
 	}
 	for _, row := range ranking.Rows {
 		filled, model := url.Values{}, row.Spec.Values()
-		for _, f := range analysis.Fields {
+		for _, f := range spec.Fields {
 			switch f.Name {
 			case "dependence", "loc", "scale", "shape", "loc-link", "scale-link", "prior", "fix":
 				filled[f.Name] = model[f.Name]
@@ -72,10 +73,10 @@ func (s *server) showSuggestions(c echo.Context, d store.Dataset) error {
 }
 
 func (s *server) exportSuggestions(c echo.Context, d store.Dataset) error {
-	ranking, err := choose(c.Request().Context(), s, s.rankings, d, c.QueryParams(), analysis.Suggest)
+	ranking, err := weighModels(c.Request().Context(), s, s.rankings, d, c.QueryParams(), choose.Suggest)
 	if err != nil {
 		return err
 	}
-	file := report.RankingTable(ranking)
+	file := compare.RankingTable(ranking)
 	return sendFile(c, file.Name, file.ContentType, file.Write)
 }

@@ -6,8 +6,11 @@ import (
 
 	"github.com/a-h/templ"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/result"
 	"spate/internal/report"
+	"spate/internal/report/artifact"
+	"spate/internal/report/bundle"
+	"spate/internal/report/plots"
 	"spate/web/templates"
 )
 
@@ -16,12 +19,12 @@ type tab struct {
 	// path follows that of the run.
 	path, label string
 	// content is the page of a network, and station that of one station. Either is nil where there is none.
-	content, station func(shown) templ.Component
+	content, station func(resultView) templ.Component
 }
 
 // of returns the tab's page for a result, or nil if it has none.
-func (t tab) of(r *analysis.Result) func(shown) templ.Component {
-	if r.Frequency != nil {
+func (t tab) of(r *result.Result) func(resultView) templ.Component {
+	if !r.Traits().Network {
 		return t.station
 	}
 	return t.content
@@ -46,9 +49,9 @@ func (t tab) link(at place) templates.Link {
 	return templates.Link{Text: t.label, Href: at.page(t.path)}
 }
 
-// shown is a result as the reader has chosen to see it.
-type shown struct {
-	result *analysis.Result
+// resultView is a result as the reader has chosen to see it.
+type resultView struct {
+	result *result.Result
 	view   report.View
 	at     place
 	picker templates.Picker
@@ -56,17 +59,21 @@ type shown struct {
 	limits string
 }
 
-func (s shown) figures(section report.Section) []templates.Figure {
-	return s.at.figures(slices.DeleteFunc(report.RunFigures(s.result, s.view), func(f report.Figure) bool { return f.Section != section }))
+func (s resultView) figures(section artifact.Section) []templates.Figure {
+	return s.at.figures(slices.DeleteFunc(report.RunFigures(s.result, s.view), func(f artifact.Figure) bool { return f.Section != section }))
+}
+
+func (s resultView) parameters() templates.Table {
+	return s.at.table(report.Parameters(s.result).Shown(report.PriorLabel))
 }
 
 // gallery fills g with the figures of a section.
-func (s shown) gallery(section report.Section, g templates.Gallery) templ.Component {
+func (s resultView) gallery(section artifact.Section, g templates.Gallery) templ.Component {
 	g.Figures = s.figures(section)
 	return templates.GalleryTab(g, s.picker)
 }
 
-func summaryTab(s shown) templ.Component {
+func summaryTab(s resultView) templ.Component {
 	var extension templates.Extension
 	if !s.at.shared && s.result.Spec.Simulates() {
 		// As many again is the least that makes a difference one can see.
@@ -77,47 +84,47 @@ func summaryTab(s shown) templ.Component {
 		Extension:  extension,
 		Words:      report.Words(s.result),
 		Checks:     templates.Link{Text: report.CheckTally(s.result), Href: s.at.page(checksPath)},
-		Map:        s.figures(report.Maps)[0],
+		Map:        s.figures(artifact.Maps)[0],
 		Facts:      runFacts(s.result),
-		Parameters: parameterTable(s.result, s.at),
-		Candidates: candidateTable(s.result, s.at),
+		Parameters: s.parameters(),
+		Candidates: templates.Table{Table: report.Candidates(s.result), File: s.at.file("run.json")},
 		Notes:      s.result.Data.Notes,
 	})
 }
 
-func mapsTab(s shown) templ.Component {
-	return s.gallery(report.Maps, templates.Gallery{
+func mapsTab(s resultView) templ.Component {
+	return s.gallery(artifact.Maps, templates.Gallery{
 		Lead:       "The return level over the region, and the three GEV parameters from which it follows.",
 		CSV:        templates.Link{Text: "Download the parameters at each station as CSV", Href: s.at.file("station-gev.csv")},
 		AsksPeriod: true,
 	})
 }
 
-func dependenceTab(s shown) templ.Component {
-	return s.gallery(report.Dependence, templates.Gallery{
+func dependenceTab(s resultView) templ.Component {
+	return s.gallery(artifact.Dependence, templates.Gallery{
 		Lead: "How far extremes reach: whether a bad year at one station tends to be a bad year at another.",
 		CSV:  templates.Link{Text: "Download the pairs’ coefficients as CSV", Href: s.at.file("extremal-coefficients.csv")},
 	})
 }
 
-func posteriorsTab(s shown) templ.Component {
-	return s.gallery(report.Posteriors, templates.Gallery{
+func posteriorsTab(s resultView) templ.Component {
+	return s.gallery(artifact.Posteriors, templates.Gallery{
 		Lead: "Which values of the parameters the data allow. The narrower a curve, the better that parameter is known.",
 		CSV:  templates.Link{Text: "Download the draws as CSV", Href: s.at.file("draws.csv")},
 	})
 }
 
-func stationsTab(s shown) templ.Component {
-	return s.gallery(report.Stations, templates.Gallery{
-		Lead:       "Design levels at the gauges, " + report.UnitPhrase(s.result.Data) + ".",
-		Tables:     []templates.Table{stationLevels(s), networkLevels(s)},
+func stationsTab(s resultView) templ.Component {
+	return s.gallery(artifact.Stations, templates.Gallery{
+		Lead:       "Design levels at the gauges, " + plots.UnitPhrase(s.result.Data) + ".",
+		Tables:     []templates.Table{s.at.table(report.StationLevels(s.result, s.view)), s.at.table(report.NetworkLevels(s.result, s.view))},
 		AsksPeriod: true, AsksStation: true,
 	})
 }
 
-func downloadsTab(s shown) templ.Component {
+func downloadsTab(s resultView) templ.Component {
 	tables, images := s.at.downloads(report.RunExports(s.result, s.view))
-	reports := []templates.Download{s.at.download(report.DocumentName, "The report, to read and print")}
+	reports := []templates.Download{s.at.download(bundle.DocumentName, "The report, to read and print")}
 	if !s.at.shared {
 		reports = append(reports, s.at.download(archiveName, "The report with its inputs, tables and figures"))
 	}

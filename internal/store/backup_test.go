@@ -13,7 +13,8 @@ import (
 	"testing"
 	"time"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
 )
 
 // addAccount adds one that takes over the work so far, and returns it with a token's secret.
@@ -75,9 +76,9 @@ func TestBackupOfALiveStoreRestoresToEitherDatabase(t *testing.T) {
 		s, ctx := open(t, from), t.Context()
 		id, _ := addRun(t, s, addDataset(t, s), nil)
 		check(t, s.StartRun(ctx, id))
-		check(t, s.FinishRun(ctx, id, &analysis.Result{Simulations: 7}))
+		check(t, s.FinishRun(ctx, id, &result.Result{Simulations: 7}))
 		check(t, s.Share(ctx, id))
-		check(t, s.AddBatches(ctx, id, []analysis.Batch{{Key: "waiting", Input: []byte{0, 0xff}}}))
+		check(t, s.AddBatches(ctx, id, []checkpoint.Batch{{Key: "waiting", Input: []byte{0, 0xff}}}))
 		check(t, s.SetOutput(ctx, id, Output{Key: "empty", Bytes: []byte{}}))
 		owner, token := addAccount(t, s)
 		session, err := s.CreateSession(ctx, owner, time.Now().Add(time.Hour))

@@ -12,7 +12,7 @@ import (
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
 )
 
 // Output is a finished batch, or a step that a run took itself.
@@ -24,7 +24,7 @@ type Output struct {
 }
 
 // AddBatches stores the inputs of a run's batches. One that the run already has stays as it is.
-func (s *Store) AddBatches(ctx context.Context, runID string, batches []analysis.Batch) error {
+func (s *Store) AddBatches(ctx context.Context, runID string, batches []checkpoint.Batch) error {
 	return s.transact(ctx, func(tx *sql.Tx) error {
 		for _, b := range batches {
 			if _, err := tx.ExecContext(ctx, `

@@ -16,6 +16,10 @@ import (
 	"testing"
 
 	"spate/internal/analysis"
+	"spate/internal/analysis/abcfit"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/report"
 	"spate/internal/store/storetest/pgtest"
@@ -76,7 +80,7 @@ func work(ctx context.Context, t *testing.T, s *Store) string {
 	runs, err := s.OwnRuns(ctx)
 	check(t, err)
 	for _, run := range runs {
-		_, err := analysis.ParseSpec(run.Settings)
+		_, err := spec.Parse(run.Settings)
 		check(t, err)
 		fmt.Fprintf(&text, "run %s %q %s\n", run.Status, run.Reason, run.Settings.Encode())
 		if link, err := s.ShareLink(ctx, run.ID); !errors.Is(err, ErrNotFound) {
@@ -100,13 +104,13 @@ func work(ctx context.Context, t *testing.T, s *Store) string {
 		check(t, err)
 		fmt.Fprintln(&text, " ", r.Spec.Dependence, r.Spec.Method, r.Spec.Loc, r.Spec.Periods, r.Version, r.InstructionSet, r.Simulations, len(r.Draws), len(r.Sites), len(r.Candidates), len(r.Warnings))
 		fmt.Fprintf(&text, "  ess %.5g, log-likelihood %.7g, CLIC %.7g\n", r.ESS, r.PairwiseLogLik, r.CLIC)
-		describe := func(name string, s analysis.Summary) {
+		describe := func(name string, s result.Summary) {
 			fmt.Fprintf(&text, "  %s: %.4g ± %.4g, %.4g < %.4g < %.4g\n", name, s.Mean, s.SD, s.Lower, s.Median, s.Upper)
 		}
 		for _, p := range r.Parameters {
 			describe(fmt.Sprintf("%s (%.4g ± %.4g, prior %q at %d points)", p.Name, p.Estimate, p.StdErr, p.Prior, len(p.PriorCurve.X)), p.Posterior)
 		}
-		describe("100-year level", r.AtStation(0, analysis.Quantity{Kind: analysis.Level, Period: 100}))
+		describe("100-year level", r.AtStation(0, result.Quantity{Kind: result.Level, Period: 100}))
 		for _, export := range report.RunExports(r, report.DefaultView(r)) {
 			if export.ContentType != "image/png" {
 				check(t, export.Write(io.Discard))
@@ -179,20 +183,20 @@ func TestEveryStorageVersionOpensWhole(t *testing.T) {
 type interrupted struct {
 	store     *Store
 	runID     string
-	performer *analysis.Performer
+	performer *abcfit.Executor
 }
 
 var errInterrupted = errors.New("interrupted")
 
-func (interrupted) Recall(context.Context, string) ([]byte, error) { return nil, nil }
+func (interrupted) Load(context.Context, string) ([]byte, error) { return nil, nil }
 
-func (l interrupted) Record(ctx context.Context, key string, output []byte) error {
+func (l interrupted) Save(ctx context.Context, key string, output []byte) error {
 	return l.store.SetOutput(ctx, l.runID, Output{Key: key, Bytes: output})
 }
 
-func (l interrupted) Share(ctx context.Context, batches []analysis.Batch, done func(int, []byte) error) error {
+func (l interrupted) Dispatch(ctx context.Context, batches []checkpoint.Batch, done func(int, []byte) error) error {
 	output, err := l.performer.Do(ctx, batches[0].Input)
-	if err := errors.Join(err, l.Record(ctx, batches[0].Key, output)); err != nil {
+	if err := errors.Join(err, l.Save(ctx, batches[0].Key, output)); err != nil {
 		return err
 	}
 	if len(batches) == 1 {
@@ -236,9 +240,9 @@ func TestWriteFixture(t *testing.T) {
 	addRun(t, s, datasetID, url.Values{"seed": {"2"}})
 	halfDone, spec := addRun(t, s, datasetID, url.Values{"dependence": {"schlather"}, "seed": {"3"}})
 	check(t, s.StartRun(ctx, halfDone))
-	performer, err := analysis.NewPerformer(d, spec)
+	performer, err := abcfit.NewExecutor(d, spec)
 	check(t, err)
-	if _, err := analysis.Run(ctx, d, spec, analysis.Options{Ledger: interrupted{s, halfDone, performer}}); !errors.Is(err, errInterrupted) {
+	if _, err := analysis.Run(ctx, d, spec, analysis.Options{Checkpoints: interrupted{s, halfDone, performer}}); !errors.Is(err, errInterrupted) {
 		t.Fatalf("the run was not interrupted: %v", err)
 	}
 	addAccount(t, s)

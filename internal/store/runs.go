@@ -9,7 +9,9 @@ import (
 	"sync"
 	"time"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/blob"
 )
 
@@ -36,19 +38,19 @@ type Run struct {
 	// OwnerID is the account that owns the data set, or "" where there are no accounts.
 	OwnerID string
 	Created time.Time
-	// Settings are the fields from which [analysis.ParseSpec] makes the run's spec.
+	// Settings are the fields from which [spec.Parse] makes the run's spec.
 	Settings url.Values
 	Status   Status
 	// Reason says why a run failed.
 	Reason string
 	// Warnings counts those of the result.
 	Warnings int
-	Progress analysis.Progress
+	Progress checkpoint.Progress
 }
 
 // CreateRun stores a queued run and returns its id. It calls also, unless that is nil, in the same
 // transaction, so that both take effect or neither does.
-func (s *Store) CreateRun(ctx context.Context, datasetID, name string, spec analysis.Spec, also func(tx *sql.Tx, id string) error) (string, error) {
+func (s *Store) CreateRun(ctx context.Context, datasetID, name string, spec spec.Spec, also func(tx *sql.Tx, id string) error) (string, error) {
 	id := newID()
 	return id, s.transact(ctx, func(tx *sql.Tx) error {
 		if err := lockDataset(ctx, tx, datasetID); err != nil {
@@ -108,8 +110,8 @@ func (s *Store) runs(ctx context.Context, clause string, args ...any) ([]Run, er
 }
 
 // Result returns the result of a run that is done.
-func (s *Store) Result(ctx context.Context, id string) (*analysis.Result, error) {
-	return load[analysis.Result](ctx, s.db, `SELECT result FROM run_results WHERE run_id = $1`, id)
+func (s *Store) Result(ctx context.Context, id string) (*result.Result, error) {
+	return load[result.Result](ctx, s.db, `SELECT result FROM run_results WHERE run_id = $1`, id)
 }
 
 // RenameRun gives a run a new name.
@@ -129,14 +131,14 @@ func (s *Store) StartRun(ctx context.Context, id string) error {
 
 // SetProgress records how far a running run has come. [ErrNotFound] tells the queue that the run
 // has been cancelled or deleted.
-func (s *Store) SetProgress(ctx context.Context, id string, p analysis.Progress) error {
+func (s *Store) SetProgress(ctx context.Context, id string, p checkpoint.Progress) error {
 	return changed(s.db.ExecContext(ctx, `
 		UPDATE runs SET stage = $3, fraction = $4, remaining_ms = $5, simulations = $6 WHERE id = $1 AND status = $2`,
 		id, Running, p.Stage, p.Fraction, p.Remaining.Milliseconds(), p.Simulations))
 }
 
 // FinishRun stores the result of a running run and marks it done.
-func (s *Store) FinishRun(ctx context.Context, id string, r *analysis.Result) error {
+func (s *Store) FinishRun(ctx context.Context, id string, r *result.Result) error {
 	result, err := blob.Encode(r)
 	if err != nil {
 		return err

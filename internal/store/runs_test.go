@@ -6,7 +6,9 @@ import (
 	"testing"
 	"time"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/store"
 	"spate/internal/store/storetest"
@@ -28,10 +30,10 @@ func TestTheLifeOfABatch(t *testing.T) {
 		datasetID, err := s.CreateDataset(ctx, "one gauge", dataset.Input{},
 			&dataset.Dataset{Stations: []dataset.Station{{ID: "a"}}, Years: []int{2000}, Values: [][]float64{{1}}})
 		expect(nil, err)
-		id, err := s.CreateRun(ctx, datasetID, "run", analysis.Spec{}, nil)
+		id, err := s.CreateRun(ctx, datasetID, "run", spec.Spec{}, nil)
 		expect(nil, err)
 		expect(nil, s.StartRun(ctx, id))
-		batches := []analysis.Batch{{Key: "a", Input: []byte{0, 255}}, {Key: "b", Input: []byte{2}}}
+		batches := []checkpoint.Batch{{Key: "a", Input: []byte{0, 255}}, {Key: "b", Input: []byte{2}}}
 		expect(nil, s.AddBatches(ctx, id, batches))
 		if input, err := s.BatchInput(ctx, id, "a"); err != nil || !reflect.DeepEqual(input, batches[0].Input) {
 			t.Errorf("the input is %v, %v", input, err)
@@ -50,13 +52,13 @@ func TestTheLifeOfABatch(t *testing.T) {
 		expect(store.ErrNotFound, err)
 		expect(nil, s.ResumeRun(ctx, id))
 		expect(nil, s.StartRun(ctx, id))
-		expect(nil, s.FinishRun(ctx, id, &analysis.Result{}))
+		expect(nil, s.FinishRun(ctx, id, &result.Result{}))
 		expect(store.ErrNotFound, s.ResumeRun(ctx, id))
 		if n := rows(`WHERE input IS NOT NULL`); n != 0 {
 			t.Errorf("a finished run keeps %d inputs", n)
 		}
 
-		heir, err := s.CreateRun(ctx, datasetID, "longer", analysis.Spec{}, store.InheritOutputs(ctx, id))
+		heir, err := s.CreateRun(ctx, datasetID, "longer", spec.Spec{}, store.InheritOutputs(ctx, id))
 		expect(nil, err)
 		expect(nil, s.DeleteRun(ctx, id))
 		expect(nil, s.SetOutput(ctx, id, first))

@@ -14,7 +14,9 @@ import (
 	"testing"
 	"time"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/checkpoint"
+	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/store/storetest/pgtest"
@@ -51,9 +53,9 @@ func addDataset(t *testing.T, s *Store) string {
 	return id
 }
 
-func addRun(t *testing.T, s *Store, datasetID string, settings url.Values) (string, analysis.Spec) {
+func addRun(t *testing.T, s *Store, datasetID string, settings url.Values) (string, spec.Spec) {
 	t.Helper()
-	spec, err := analysis.ParseSpec(settings)
+	spec, err := spec.Parse(settings)
 	check(t, err)
 	id, err := s.CreateRun(t.Context(), datasetID, "run", spec, nil)
 	check(t, err)
@@ -134,15 +136,15 @@ func TestRunKeepsItsSpecAndEndsOnce(t *testing.T) {
 		id, want := addRun(t, s, addDataset(t, s), url.Values{"loc": {"x", "y^2"}, "prior": {"range=uniform(0,20)", "smooth=gamma(2,1)"}})
 		run, err := s.Run(ctx, id)
 		check(t, err)
-		if got, err := analysis.ParseSpec(run.Settings); err != nil || !reflect.DeepEqual(got, want) {
+		if got, err := spec.Parse(run.Settings); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("spec = %+v, %v; want %+v", got, err, want)
 		}
 		check(t, s.StartRun(ctx, id))
 		check(t, s.CancelRun(ctx, id))
 		_, resultErr := s.Result(ctx, id)
 		for call, err := range map[string]error{
-			"start": s.StartRun(ctx, id), "progress": s.SetProgress(ctx, id, analysis.Progress{}), "result": resultErr,
-			"finish": s.FinishRun(ctx, id, &analysis.Result{}), "fail": s.FailRun(ctx, id, "late"),
+			"start": s.StartRun(ctx, id), "progress": s.SetProgress(ctx, id, checkpoint.Progress{}), "result": resultErr,
+			"finish": s.FinishRun(ctx, id, &result.Result{}), "fail": s.FailRun(ctx, id, "late"),
 		} {
 			if !errors.Is(err, ErrNotFound) {
 				t.Errorf("%s of a cancelled run: %v, want ErrNotFound", call, err)
@@ -154,7 +156,7 @@ func TestRunKeepsItsSpecAndEndsOnce(t *testing.T) {
 func TestRunIsNotStoredIfItsOtherStepFails(t *testing.T) {
 	onBoth(t, func(t *testing.T, at Location) {
 		s, refused := open(t, at), errors.New("refused")
-		_, err := s.CreateRun(t.Context(), addDataset(t, s), "run", analysis.Spec{}, func(*sql.Tx, string) error { return refused })
+		_, err := s.CreateRun(t.Context(), addDataset(t, s), "run", spec.Spec{}, func(*sql.Tx, string) error { return refused })
 		runs, listErr := s.OwnRuns(t.Context())
 		if !errors.Is(err, refused) || listErr != nil || len(runs) != 0 {
 			t.Errorf("got %v and runs %v, %v", err, runs, listErr)
@@ -168,7 +170,7 @@ func TestDeletingADatasetLeavesNothing(t *testing.T) {
 		datasetID := addDataset(t, s)
 		id, _ := addRun(t, s, datasetID, nil)
 		check(t, s.StartRun(ctx, id))
-		check(t, s.FinishRun(ctx, id, &analysis.Result{}))
+		check(t, s.FinishRun(ctx, id, &result.Result{}))
 		check(t, s.DeleteDataset(ctx, datasetID))
 		for _, table := range []string{"datasets", "dataset_files", "runs", "run_results"} {
 			var n int
@@ -187,7 +189,7 @@ func TestConcurrentWritesAllSucceed(t *testing.T) {
 		var writers sync.WaitGroup
 		for range 40 {
 			writers.Go(func() {
-				if _, err := s.CreateRun(t.Context(), datasetID, "run", analysis.Spec{}, nil); err != nil {
+				if _, err := s.CreateRun(t.Context(), datasetID, "run", spec.Spec{}, nil); err != nil {
 					t.Error(err)
 				}
 			})

@@ -8,8 +8,11 @@ import (
 
 	"github.com/a-h/templ"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/eta"
+	"spate/internal/analysis/spec"
+	"spate/internal/analysis/terms"
 	"spate/internal/dataset"
+	"spate/internal/extremes/maxstable"
 	"spate/internal/fault"
 	"spate/internal/store"
 )
@@ -23,7 +26,7 @@ type ModelPage struct {
 	Values  url.Values
 	Problem *fault.Input
 	// Forecast is zero until it is asked for.
-	Forecast analysis.Forecast
+	Forecast eta.RunTime
 	// Limits states those of the account, if there is one.
 	Limits string
 }
@@ -31,7 +34,7 @@ type ModelPage struct {
 // PresetMethod is the hidden field in which the form names the method that it ticks by default.
 const PresetMethod = "preset-method"
 
-var effortChoices = []analysis.Choice{
+var effortChoices = []spec.Choice{
 	{Value: "300", Label: "Quick", Help: "300 effective draws, for a first look."},
 	{Value: "1000", Label: "Standard", Help: "1,000, enough for most work."},
 	{Value: "4000", Label: "Thorough", Help: "4,000, for a final report."},
@@ -46,42 +49,52 @@ var (
 	samplerFields   = []string{"simulations", "keep", "pairs", "seed", "threads"}
 )
 
+// ownFields names the fields that only one kind of margins heeds.
+func ownFields(kind spec.MarginInfo) (names []string) {
+	for _, f := range spec.Fields {
+		if f.Margins == kind.Value {
+			names = append(names, f.Name)
+		}
+	}
+	return names
+}
+
 // entry returns the values of a field that are not blank, joined by separator, or else its default.
 func (p ModelPage) entry(name, separator string) string {
 	given := slices.DeleteFunc(slices.Clone(p.Values[name]), func(v string) bool { return strings.TrimSpace(v) == "" })
 	if len(given) == 0 {
-		return analysis.FieldNamed(name).Default
+		return spec.FieldNamed(name).Default
 	}
 	return strings.Join(given, separator)
 }
 
 // choices returns a field's radio buttons and the value that is chosen.
-func (p ModelPage) choices(name string) (choices []analysis.Choice, chosen string) {
+func (p ModelPage) choices(name string) (choices []spec.Choice, chosen string) {
 	entries := strings.Split(p.entry(name, "\n"), "\n")
 	chosen = strings.ToLower(strings.TrimSpace(entries[len(entries)-1]))
-	choices = analysis.FieldNamed(name).Choices
+	choices = spec.FieldNamed(name).Choices
 	if name == "ess" {
 		choices = effortChoices
 	}
 	if !offers(choices, chosen) {
-		choices = append(slices.Clone(choices), analysis.Choice{Value: chosen, Label: chosen, Help: "As you gave it."})
+		choices = append(slices.Clone(choices), spec.Choice{Value: chosen, Label: chosen, Help: "As you gave it."})
 	}
 	return choices, chosen
 }
 
-func offers(choices []analysis.Choice, value string) bool {
-	return slices.ContainsFunc(choices, func(c analysis.Choice) bool { return c.Value == value })
+func offers(choices []spec.Choice, value string) bool {
+	return slices.ContainsFunc(choices, func(c spec.Choice) bool { return c.Value == value })
 }
 
 // terms splits a formula into the terms that have a tick box and the others.
 func (p ModelPage) terms(name string) (ticked []string, others string) {
-	terms := analysis.DefaultTerms(p.Data, name)
+	names := terms.DefaultTerms(p.Data, name)
 	if formula := p.entry(name, "+"); formula != "" {
-		terms = strings.Split(formula, "+")
+		names = strings.Split(formula, "+")
 	}
-	offered := analysis.Terms(p.Data)
+	offered := terms.Terms(p.Data)
 	var rest []string
-	for _, term := range terms {
+	for _, term := range names {
 		switch term = strings.TrimSpace(term); {
 		case slices.Contains(offered, term):
 			ticked = append(ticked, term)
@@ -114,7 +127,7 @@ func stationIDs(stations []dataset.Station, entries []string) (ids []string) {
 // touched reports whether any of the fields is at fault or differs from its default.
 func (p ModelPage) touched(names []string) bool {
 	return slices.ContainsFunc(names, func(name string) bool {
-		return blames(p.Problem, name) || p.entry(name, "") != analysis.FieldNamed(name).Default
+		return blames(p.Problem, name) || p.entry(name, "") != spec.FieldNamed(name).Default
 	})
 }
 
@@ -147,18 +160,19 @@ func roughly(d time.Duration) string {
 }
 
 // forecastText says how long a run with these entries will take, and what is quicker than a long one.
-func forecastText(subject string, f analysis.Forecast, entries url.Values) string {
+func forecastText(subject string, f eta.RunTime, entries url.Values) string {
 	text := subject + " should take " + roughly(f.Wall)
-	spec, _ := analysis.ParseSpec(entries) // Entries that have a forecast are sound.
-	if spec.Dependence == analysis.Auto {
-		text += ", if it chooses the " + analysis.FieldNamed("dependence").LabelOf(f.Dependence) + " model, as a rough fit does"
+	s, _ := spec.Parse(entries) // Entries that have a forecast are sound.
+	if s.Dependence == spec.Auto {
+		text += ", if it chooses the " + spec.FieldNamed("dependence").LabelOf(f.Dependence) + " model, as a rough fit does"
 	}
+	family, _ := maxstable.FamilyNamed(f.Dependence)
 	switch {
-	case f.Wall <= longRun || spec.Method == analysis.Pairwise:
+	case f.Wall <= longRun || s.MethodInfo().PointEstimate:
 		return text + "."
-	case spec.Margins == analysis.LatentMargins:
+	case s.MarginInfo().Sampler != "":
 		return text + ". Less effort, or response surfaces, would be quicker."
-	case f.Dependence == "smith":
+	case family.Cost() <= 1:
 		return text + ". The pairwise method is quicker."
 	}
 	return text + ". The Smith model or the pairwise method is quicker."

@@ -4,7 +4,7 @@ import (
 	"net/url"
 	"slices"
 
-	"spate/internal/analysis"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/question"
@@ -68,6 +68,6 @@ func (p QuestionPage) touched(fields []question.Field) bool {
 	})
 }
 
-func described(f question.Field) analysis.Field {
-	return analysis.Field{Name: f.Name, Label: f.Label, Help: f.Help}
+func described(f question.Field) spec.Field {
+	return spec.Field{Name: f.Name, Label: f.Label, Help: f.Help}
 }

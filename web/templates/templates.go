@@ -11,6 +11,7 @@ import (
 
 	"spate/internal/fault"
 	"spate/internal/phrase"
+	"spate/internal/report/artifact"
 	"spate/internal/store"
 )
 
@@ -54,20 +55,16 @@ type Image struct {
 	Width, Height int
 }
 
-// Table is a table with a heading, a line on how to read it and a link to its numbers.
+// Table is the columns of a table that are shown, and a link to its numbers.
 type Table struct {
-	Title, Help string
-	Columns     []string
-	// Wordy is true for each column of text. Those beyond its end hold numbers.
-	Wordy []bool
-	Rows  []Row
+	artifact.Table
 	// File is the address of the export that holds the table's numbers.
 	File string
 }
 
 // align returns the attributes of the cells of column j.
 func (t Table) align(j int) templ.Attributes {
-	if j < len(t.Wordy) && t.Wordy[j] {
+	if j > 0 && !t.Numeric(j) {
 		return templ.Attributes{"class": "wordy"}
 	}
 	return nil
@@ -77,13 +74,6 @@ func (t Table) align(j int) templ.Attributes {
 func (t Table) format() string {
 	file, _, _ := strings.Cut(t.File, "?")
 	return strings.ToUpper(strings.TrimPrefix(path.Ext(file), "."))
-}
-
-// Row is a row of a [Table]. Note, if any, fills the columns that Cells leave.
-type Row struct {
-	Label, Help string
-	Cells       []string
-	Note        string
 }
 
 // longTable is the number of rows beyond which a table scrolls within its card.

@@ -17,8 +17,8 @@ func (m *Margins) Restate(dst, b *Block) {
 	}
 }
 
-// ChainLanes is [Margins.Chain] at each lane's own coefficients, for a block from [Margins.Restate].
-func (m *Margins) ChainLanes(b *Block, du Gradient, dst []kernel.Vec) {
+// GradientLanes is [Margins.Gradient] at each lane's own coefficients, for a block from [Margins.Restate].
+func (m *Margins) GradientLanes(b *Block, du Gradient, dst []kernel.Vec) {
 	var logs [3]float32
 	for k, s := range m.surfaces {
 		if s.log {

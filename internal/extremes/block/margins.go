@@ -149,9 +149,9 @@ func (m *Margins) predict(from int) {
 	}
 }
 
-// Chain sets the first [Margins.Len] vectors of dst to the pairwise score of the location, scale
+// Gradient sets the first [Margins.Len] vectors of dst to the pairwise score of the location, scale
 // and shape coefficients, in that order, given the gradient that [Scorer.Score] found for b.
-func (m *Margins) Chain(b *Block, du Gradient, dst []kernel.Vec) {
+func (m *Margins) Gradient(b *Block, du Gradient, dst []kernel.Vec) {
 	clear(dst[:m.Len()])
 	for from := 0; from < len(m.cells); from += chunk {
 		u := b.Cells[from:min(from+chunk, len(m.cells))]
@@ -160,7 +160,7 @@ func (m *Margins) Chain(b *Block, du Gradient, dst []kernel.Vec) {
 	}
 }
 
-// Independence is [Margins.Chain] for the likelihood that takes all values to be independent.
+// Independence is [Margins.Gradient] for the likelihood that takes all values to be independent.
 func (m *Margins) Independence(b *Block, dst []kernel.Vec) {
 	clear(dst[:m.Len()])
 	for from := 0; from < len(m.cells); from += chunk {

@@ -190,7 +190,7 @@ func TestScoresMatchFiniteDifferences(t *testing.T) {
 		got, margins := kernel.NewVecs(16), m.margins(t)
 		scorer := newScorer(t, p, c.form, pairs).Clone()
 		for range 2 { // Nothing may be left over from the first time.
-			margins.Chain(b, scorer.Score(b, got[7:]), got)
+			margins.Gradient(b, scorer.Score(b, got[7:]), got)
 			margins.Independence(b, got[9:])
 		}
 		settings := &fd.Settings{Formula: fd.Central, Step: 1e-5}
@@ -215,7 +215,7 @@ func TestScoresAreFiniteAtTheLimits(t *testing.T) {
 		for _, v := range []float64{-1, -1 + 1e-6, 0, 1e-3, 1 - 1e-6, 1, 20, 1e3, math.Inf(1)} {
 			got := kernel.NewVecs(9)
 			scorer := newScorer(t, p, form, []block.Pair{{First: 0, Second: 1, Value: v, Jacobian: []float64{1, 1}}})
-			margins.Chain(b, scorer.Score(b, got[7:]), got)
+			margins.Gradient(b, scorer.Score(b, got[7:]), got)
 			for _, x := range kernel.Floats(got) {
 				if finite := math.Abs(float64(x)) < math.MaxFloat32; !finite {
 					t.Fatalf("value %g gives the score %g", v, x)
@@ -237,7 +237,7 @@ func TestLanesAreIndependent(t *testing.T) {
 		margins.SetLane(lane, []float64{3.1, 0, 0}, []float64{1.4, 0}, []float64{0.2, 0})
 		newReranker(t, p).Rerank(b)
 		margins.Transform(b)
-		margins.Chain(b, newScorer(t, p, block.HuslerReiss, allPairs(7, 0.1, 4)).Score(b, out[7:]), out)
+		margins.Gradient(b, newScorer(t, p, block.HuslerReiss, allPairs(7, 0.1, 4)).Score(b, out[7:]), out)
 		newScorer(t, p, block.Schlather, allPairs(7, 0, 0.9)).Score(b, out[9:])
 		margins.Independence(b, out[11:])
 		for _, v := range out {
@@ -293,7 +293,7 @@ func BenchmarkSummaries(b *testing.B) {
 		run("schlather", func() { schlather.Score(data, out) })
 		student := newScorer(b, p, block.ExtremalT(maxstable.NewStudent(4)), allPairs(79, 0, 0.9))
 		run("extremal-t", func() { student.Score(data, out) })
-		run("chain", func() { margins.Chain(data, gradient, out) })
+		run("chain", func() { margins.Gradient(data, gradient, out) })
 		run("independence", func() { margins.Independence(data, out) })
 		run("rerank", func() { reranker.Rerank(data) })
 	}

@@ -152,7 +152,7 @@ func (s *Scorer) Clone() *Scorer {
 }
 
 // Score sets the first k vectors of dst to the scores of the dependence parameters, for values
-// within [MinU, MaxU]. The gradient, for [Margins.Chain], is valid until the next call.
+// within [MinU, MaxU]. The gradient, for [Margins.Gradient], is valid until the next call.
 func (s *Scorer) Score(b *Block, dst []kernel.Vec) Gradient {
 	s.load(b)
 	clear(dst[:len(s.jacobian)])

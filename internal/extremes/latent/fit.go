@@ -96,7 +96,7 @@ func (l *layout) maximise(ctx context.Context, start []float64) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Fit{Phi: best.X, H: squareOf(best.Curvature), Converged: best.Converged}, nil
+	return &Fit{Phi: best.X, H: squareOf(best.NegHessian), Converged: best.Converged}, nil
 }
 
 func diagonal(values []float64) square {

@@ -75,7 +75,7 @@ func fieldParameters(c Correlation) []Parameter {
 	return []Parameter{
 		{Name: "range", Meaning: "Distance over which the correlation decays", Kind: Length},
 		{Name: "smooth", Meaning: "Smoothness of a storm", Kind: Smoothness, Max: c.MaxSmooth},
-		{Name: "nugget", Meaning: "Share of a storm's variation that is local to a gauge", Kind: Share, Max: 1},
+		{Name: "nugget", Meaning: "Share of a storm's variation that is local to a gauge", Kind: Nugget, Max: 1},
 	}
 }
 

@@ -20,7 +20,7 @@ var extremalTFamily = Family{
 	Parameters: func(c Correlation) []Parameter {
 		return append(fieldParameters(c), Parameter{
 			Name: "df", Meaning: "Degrees of freedom: the more, the less distant stations depend on each other",
-			Kind: Freedom, Min: MinDF, Max: MaxDF,
+			Kind: DegreesOfFreedom, Min: MinDF, Max: MaxDF,
 		})
 	},
 	New: func(c Correlation, theta []float64) Model { return ExtremalT{newField(c, theta), NewStudent(theta[3])} },

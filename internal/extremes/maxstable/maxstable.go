@@ -52,10 +52,10 @@ const (
 	Covariance
 	// Smoothness lies in (0, Max].
 	Smoothness
-	// Share lies in [0, 1), and is 0 unless the user frees it.
-	Share
-	// Freedom is the degrees of freedom, in [Min, Max].
-	Freedom
+	// Nugget lies in [0, 1), and is 0 unless the user frees it.
+	Nugget
+	// DegreesOfFreedom is the degrees of freedom, in [Min, Max].
+	DegreesOfFreedom
 )
 
 // Parameter describes one parameter of a [Family].

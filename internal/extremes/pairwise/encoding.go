@@ -16,7 +16,7 @@ type flatFit struct {
 }
 
 func (f *Fit) matrices() [3]**mat.SymDense {
-	return [3]**mat.SymDense{&f.Curvature, &f.Variability, &f.Covariance}
+	return [3]**mat.SymDense{&f.NegHessian, &f.Variability, &f.Covariance}
 }
 
 // GobEncode implements [gob.GobEncoder], which gonum's symmetric matrices do not.

@@ -57,7 +57,7 @@ func (l *Likelihood) Maximise(ctx context.Context, starts [][]float64) (*Fit, er
 		fit.Variability.SymRankOne(fit.Variability, 1, mat.NewVecDense(n, score))
 	}
 	var penalty float64
-	fit.Covariance, penalty = Sandwich(best.Curvature, fit.Variability)
+	fit.Covariance, penalty = Sandwich(best.NegHessian, fit.Variability)
 	fit.CLIC += 2 * penalty
 	return fit, nil
 }

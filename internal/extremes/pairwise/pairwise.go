@@ -182,7 +182,7 @@ func (l *Likelihood) year(t int, g *Geometry, coefficients []float64, cells []ce
 	for s, c := range cells {
 		if c.count > 0 {
 			sum += c.count * c.dist.LogJacobian(c.U)
-			l.Margins.AddChain(score[l.Dependence:], s, t, c.dist, c.U, c.slope, c.count)
+			l.Margins.AddGradient(score[l.Dependence:], s, t, c.dist, c.U, c.slope, c.count)
 		}
 	}
 	return sum

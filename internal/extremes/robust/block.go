@@ -66,17 +66,17 @@ func (s *Scorer) Score(b *block.Block, dst []kernel.Vec, scratch [3][]kernel.Vec
 	}
 }
 
-// Mender draws each doubtful value towards those of its neighbours in the same year. A storm that
+// Imputer draws each doubtful value towards those of its neighbours in the same year. A storm that
 // they share then still shows as dependence, while a lone spike no longer shows as the lack of it.
 // For each cell, it lists those of the nearest stations. It is immutable, and may be shared.
-type Mender [][]int32
+type Imputer [][]int32
 
 // medianNeighbours is the number of neighbours asked: the fewest among whom one bad value is outvoted.
 const medianNeighbours = 3
 
-// NewMender returns the mender that takes each station's neighbours from its pairs.
-func NewMender(p *block.Pattern, pairs []pairwise.Pair) Mender {
-	m := make(Mender, p.Cells())
+// NewImputer returns the mender that takes each station's neighbours from its pairs.
+func NewImputer(p *block.Pattern, pairs []pairwise.Pair) Imputer {
+	m := make(Imputer, p.Cells())
 	wanted := make([]int, p.Stations())
 	for s := range wanted {
 		wanted[s] = medianNeighbours * len(p.Observed(s))
@@ -102,8 +102,8 @@ func NewMender(p *block.Pattern, pairs []pairwise.Pair) Mender {
 	return m
 }
 
-// Mend replaces each value by a mean of itself, weighed by its [Trust], and its neighbours' median.
-func (m Mender) Mend(b *block.Block) {
+// Impute replaces each value by a mean of itself, weighed by its [Trust], and its neighbours' median.
+func (m Imputer) Impute(b *block.Block) {
 	for cell, neighbours := range m {
 		for lane, u := range &b.Cells[cell] {
 			if lowTrusted <= u && u <= highTrusted || len(neighbours) == 0 {

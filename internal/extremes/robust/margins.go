@@ -72,8 +72,8 @@ func (l *layout) sums() (*mat.VecDense, *mat.Dense) {
 
 // Prior is a normal law for the coefficients: its precision, and that times its mean.
 type Prior struct {
-	Precision *mat.SymDense
-	Pull      *mat.VecDense
+	Precision     *mat.SymDense
+	PrecisionMean *mat.VecDense
 }
 
 // Solve returns the coefficients at which the equations, steadied by a prior, are zero for
@@ -90,7 +90,7 @@ func Solve(rule Rule, m *surface.Margins, values [][]float64, start []float64, p
 		var step mat.VecDense
 		step.MulVec(prior.Precision, mat.NewVecDense(len(x), x))
 		sums.SubVec(sums, &step)
-		sums.AddVec(sums, prior.Pull)
+		sums.AddVec(sums, prior.PrecisionMean)
 		slopes.Add(slopes, prior.Precision)
 		_ = step.SolveVec(slopes, sums) // Ill conditioning shows as a step that is halved away below.
 		// miss is the squared distance from the root, in standard errors of independent values.

@@ -65,7 +65,7 @@ func TestMendLevelsALoneSpikeAndKeepsASharedStorm(t *testing.T) {
 	p := block.PatternOf(values)
 	b := block.New(p)
 	b.SetLane(0, values)
-	NewMender(p, []pairwise.Pair{{I: 0, J: 1, DX: 1}, {I: 0, J: 2, DX: 2}, {I: 0, J: 3, DX: 3}}).Mend(b)
+	NewImputer(p, []pairwise.Pair{{I: 0, J: 1, DX: 1}, {I: 0, J: 2, DX: 2}, {I: 0, J: 3, DX: 3}}).Impute(b)
 	if got, want := b.Lane(0)[0], []float64{1, 5.5, 4}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}

@@ -131,7 +131,7 @@ func TestModelsWithoutASimulatorAreRefused(t *testing.T) {
 func TestEveryFamilySimulatesItsOwnCoefficient(t *testing.T) {
 	typical := map[maxstable.Kind]float64{
 		maxstable.Length: 30, maxstable.Variance: 300, maxstable.Covariance: 70,
-		maxstable.Smoothness: 1, maxstable.Share: 0.1, maxstable.Freedom: 3,
+		maxstable.Smoothness: 1, maxstable.Nugget: 0.1, maxstable.DegreesOfFreedom: 3,
 	}
 	points := []orb.Point{{0, 0}, {10, 5}, {-20, 30}}
 	for _, family := range maxstable.Offered {

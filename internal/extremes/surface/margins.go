@@ -84,9 +84,9 @@ func (m *Margins) Valid(coefficients []float64) bool {
 	return true
 }
 
-// AddChain adds to grad the derivatives in the coefficients that [gev.Dist.Gradient] gives in the
+// AddGradient adds to grad the derivatives in the coefficients that [gev.Dist.Gradient] gives in the
 // parameters d of station s in the year of index t.
-func (m *Margins) AddChain(grad []float64, s, t int, d gev.Dist, u, slope, count float64) {
+func (m *Margins) AddGradient(grad []float64, s, t int, d gev.Dist, u, slope, count float64) {
 	loc, scale, shape := d.Gradient(u, slope, count)
 	derivatives, values := [3]float64{loc, scale, shape}, [3]float64{d.Loc, d.Scale, d.Shape}
 	for k, g := range m.Split(grad) {
@@ -126,7 +126,7 @@ func (m *Margins) LogLik(values [][]float64, coefficients, grad []float64) float
 			e := math.Exp(-u)
 			sum -= logScale + (1+d.Shape)*u + e
 			if grad != nil {
-				m.AddChain(grad, s, t, d, u, e-1, 1)
+				m.AddGradient(grad, s, t, d, u, e-1, 1)
 			}
 		}
 	}

@@ -1,0 +1,31 @@
+package plan
+
+import (
+	"fmt"
+	"slices"
+
+	"spate/internal/extremes/pairwise"
+	"spate/internal/fault"
+)
+
+// choosePairs lists the pairs of the likelihood, and notes with the data if they are not all.
+func (p *Plan) choosePairs() error {
+	n := len(p.Data.Stations)
+	partners := p.Spec.Partners(n)
+	if n*min(partners, n/2) > maxPairs {
+		return fault.Inputf("pairs", "pairs: that makes over a million pairs of %d stations. Give at most %d partners, or auto.", n, maxPairs/n)
+	}
+	if p.Pairs = pairwise.Choose(p.Data.Points(), p.Data.Values, partners); len(p.Pairs) == 0 {
+		return fault.Inputf("", "No two stations at different places have a value in the same year, so their dependence cannot be estimated. Check the coordinates and the years.")
+	}
+	if partners < n-1 {
+		d := *p.Data
+		d.Notes = append(slices.Clone(d.Notes), fmt.Sprintf("The pairwise likelihood uses %d of the %d pairs of stations: each station's %d nearest neighbours, and %d others spread out to its farthest. The setting \"pairs\" changes that.",
+			len(p.Pairs), n*(n-1)/2, (partners+1)/2, partners/2))
+		p.Data = &d
+	}
+	return nil
+}
+
+// maxPairs bounds the pairs that a user can ask for, so that a run fits in memory.
+const maxPairs = 1_000_000
