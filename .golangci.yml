@@ -15,7 +15,8 @@ linters:
     misspell:
       locale: UK
       mode: restricted
-      ignore-rules: [color, colors, center, gray, dialog, license, catalog, canceled]
+      # The last four are in titles of papers and in the name of a package.
+      ignore-rules: [color, colors, center, gray, dialog, license, catalog, canceled, modeling, generalized, normalization, artifact]
   exclusions:
     generated: lax
     presets:

@@ -1,0 +1,3 @@
+package compat
+
+import _ "spate/internal/analysis" // Registers the kinds of margins and the methods.
