@@ -9,7 +9,7 @@ import (
 	"spate/internal/dataset"
 )
 
-//go:generate go run ./generate simulated-smith
+//go:generate go run ./generate .
 
 //go:embed */stations.csv */maxima.csv
 var files embed.FS
@@ -26,6 +26,8 @@ func All() []Sample {
 	return []Sample{
 		newSample("colorado-wettest-month", "Colorado: wettest month",
 			"The rain total of each year's wettest month, in mm, at 32 stations in and around Colorado, 1948–1997. These are monthly totals, not daily maxima. NOAA records, from the R package fields (GPL 2 or later)."),
+		newSample("simulated-rivers", "Simulated river floods",
+			"Simulated annual peak flows, in m³/s, at 36 made-up gauges with drainage areas from 5 to 5,000 km² and records of 30 to 60 years. The truth is known: floods grow as drainage area to the power 0.8, and each catchment has a character of its own."),
 		newSample("simulated-smith", "Simulated Smith storms",
 			"60 simulated years at 25 stations, with a few gaps. The truth is known: Smith dependence with cov11 = 400, cov12 = 120 and cov22 = 225 km², location and scale linear in x and y, and shape 0.1."),
 	}

@@ -9,10 +9,12 @@ import (
 )
 
 func TestCommittedFilesAreCurrent(t *testing.T) {
-	for name, want := range generate() {
-		got, err := os.ReadFile(filepath.Join("..", "simulated-smith", name))
-		if err != nil || string(got) != want {
-			t.Errorf("%s is stale (%v): run go generate ./sampledata", name, err)
+	for key, files := range samples {
+		for name, want := range files() {
+			got, err := os.ReadFile(filepath.Join("..", key, name))
+			if err != nil || string(got) != want {
+				t.Errorf("%s/%s is stale (%v): run go generate ./sampledata", key, name, err)
+			}
 		}
 	}
 }
