@@ -106,21 +106,30 @@ func logGammaSlope(x, step float64) float64 {
 	return (to - from) / step
 }
 
-// sample fills values with an independent sample, in ascending order so that it is cheap to sort.
-// The logarithms of ordered uniform variates have independent exponential spacings (Rényi's
-// representation), and in terms of u = −log((1 − Fʰ)/h) the quantile function is that of a GEV:
+// sampler returns a function that fills values with an independent sample, in ascending order so
+// that it is cheap to sort. The logarithms of ordered uniform variates have independent exponential
+// spacings (Rényi's representation), and in terms of u = −log((1 − Fʰ)/h) the quantile function is
+// that of a GEV:
 //
 //	x = λ₁ + λ₂/d₂ (1 − exp(−k(u + (log g₁)/k)))/k
-func (d kappa) sample(values []float64, rng *rand.Rand) {
+func (d kappa) sampler(rng *rand.Rand) func(values []float64) {
 	d2, _, _ := kappaDifferences(d.k, d.h)
 	shift := logMoment(1, d.k, d.h)
 	outer := gev.Dist{Loc: d.mean, Scale: d.scale / d2, Shape: -d.k}
 	inner := gev.Dist{Scale: 1, Shape: -d.h}
-	var minusLogF float64
-	for i := len(values); i > 0; i-- {
-		minusLogF += rng.ExpFloat64() / float64(i)
-		u := -math.Log(inner.FromGumbel(minusLogF))
-		values[i-1] = outer.FromGumbel(u + shift)
+	// With a pass for each step, the processor can work on several values at once.
+	return func(values []float64) {
+		var minusLogF float64
+		for i := len(values); i > 0; i-- {
+			minusLogF += rng.ExpFloat64() / float64(i)
+			values[i-1] = inner.FromGumbel(minusLogF)
+		}
+		for i, x := range values {
+			values[i] = -math.Log(x)
+		}
+		for i, u := range values {
+			values[i] = outer.FromGumbel(u + shift)
+		}
 	}
 }
 

@@ -69,9 +69,10 @@ func TestKappaSamplesHaveTheirLMoments(t *testing.T) {
 		if !found {
 			t.Fatalf("no kappa has ratios %v", ratios)
 		}
+		sample := d.sampler(rng)
 		var moments [4][]float64
 		for range records {
-			d.sample(values, rng)
+			sample(values)
 			if !slices.IsSorted(values) {
 				t.Fatalf("%v does not ascend", values)
 			}

@@ -20,6 +20,7 @@ type replicates struct {
 func simulate(ctx context.Context, parent kappa, observed region, count int, rng *rand.Rand) (replicates, error) {
 	var r replicates
 	sites := slices.Clone(observed)
+	sample := parent.sampler(rng)
 	var values []float64
 	for range count {
 		if ctx.Err() != nil {
@@ -27,7 +28,7 @@ func simulate(ctx context.Context, parent kappa, observed region, count int, rng
 		}
 		for i, site := range sites {
 			values = slices.Grow(values[:0], site.Length)[:site.Length]
-			parent.sample(values, rng)
+			sample(values)
 			sites[i].Ratios = ratiosOf(values)
 		}
 		for j, v := range sites.dispersions() {
