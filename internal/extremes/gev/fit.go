@@ -24,7 +24,8 @@ type LMoments struct {
 // and the L-skewness and L-kurtosis are l₃/l₂ and l₄/l₂. They need at least four values, not all
 // equal.
 func SampleLMoments(values []float64) LMoments {
-	sorted := slices.Sorted(slices.Values(values))
+	sorted := slices.Clone(values)
+	slices.Sort(sorted)
 	n := float64(len(sorted))
 	var b [4]float64
 	for i, y := range sorted {
