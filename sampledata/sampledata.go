@@ -5,6 +5,7 @@ package sampledata
 import (
 	"embed"
 	"io"
+	"slices"
 
 	"spate/internal/dataset"
 )
@@ -31,6 +32,15 @@ func All() []Sample {
 		newSample("simulated-smith", "Simulated Smith storms",
 			"60 simulated years at 25 stations, with a few gaps. The truth is known: Smith dependence with cov11 = 400, cov12 = 120 and cov22 = 225 km², location and scale linear in x and y, and shape 0.1."),
 	}
+}
+
+// Named returns the sample with a key, or the zero one.
+func Named(key string) Sample {
+	all := All()
+	if i := slices.IndexFunc(all, func(s Sample) bool { return s.Key == key }); i >= 0 {
+		return all[i]
+	}
+	return Sample{}
 }
 
 func newSample(key, title, description string) Sample {

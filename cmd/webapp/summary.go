@@ -43,6 +43,12 @@ func printSummary(w io.Writer, r *result.Result) error {
 	if err := table.Flush(); err != nil {
 		return err
 	}
+	if r.Traits().Network && r.Spec.MarginInfo().Recommended {
+		fmt.Fprintf(&text, "\n%s\n", strings.Join(append(r.MarginModel().Describe().Findings, report.CheckTally(r)), "\n"))
+	}
+	if reason := r.Condemned(); reason != "" {
+		fmt.Fprintf(&text, "\n%s. %s\n", result.DoNotUse, reason)
+	}
 	for _, warning := range r.Warnings {
 		fmt.Fprintf(&text, "\nWarning: %s\n", warning)
 	}

@@ -15,6 +15,7 @@ import (
 	"spate/internal/analysis/latentfit"
 	"spate/internal/analysis/pairwisefit"
 	"spate/internal/analysis/plan"
+	"spate/internal/analysis/regionalfit"
 	"spate/internal/analysis/result"
 	"spate/internal/analysis/sitefit"
 	"spate/internal/analysis/spec"
@@ -25,6 +26,7 @@ import (
 
 // allMargins lists the kinds of margins, in the order in which they are offered.
 var allMargins = []plan.MarginKind{
+	regionalfit.Margins{},
 	surfacefit.Margins{},
 	sitefit.Margins{},
 	latentfit.Margins{},
@@ -79,7 +81,7 @@ func Run(ctx context.Context, d *dataset.Dataset, s spec.Spec, opts Options) (*r
 	if len(p.Data.Stations) == 1 {
 		return gauge.Analyse(ctx, p)
 	}
-	r := &result.Result{Data: p.Data, Version: version.String()}
+	r := &result.Result{Data: p.Data, OmittedPairs: p.OmittedPairs, Version: version.String()}
 	fitted, err := p.Fitter.Fit(ctx, r)
 	if err != nil {
 		return nil, err

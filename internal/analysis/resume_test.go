@@ -19,6 +19,7 @@ func TestResumedAndExtendedRunsRepeatNoWorkAndGiveTheSameDraws(t *testing.T) {
 		"dependence=smith ess=200",
 		"dependence=schlather method=abc-ec simulations=6000",
 		"dependence=smith margins=at-site simulations=4000",
+		"dependence=smith margins=regional ess=1500 checks=none",
 	} {
 		t.Run(settings, func(t *testing.T) {
 			s := analysistest.SpecOf(t, settings)

@@ -144,7 +144,7 @@ func TestARestartRepeatsNoBatchAndKeepsTheProgress(t *testing.T) {
 
 func TestAQueuedRunAndItsExtensionGiveTheDrawsOfPlainRuns(t *testing.T) {
 	onBoth(t, func(r rig) {
-		sample := sampledata.All()[1].Input
+		sample := sampledata.Named("simulated-smith").Input
 		data, err := dataset.Read(sample)
 		check(r, err)
 		r.datasetID, err = r.store.CreateDataset(r.Context(), "sample", sample, data)

@@ -46,7 +46,7 @@ func (e *entryReader) covariateGrids(r *result.Result, atlas answer.Atlas, a *An
 	if !given {
 		return nil
 	}
-	used := r.Interpolated()
+	used := r.Covariates()
 	if len(used) == 0 {
 		e.refuse("grid", "this run has no response surface with a covariate, so a grid would change nothing. Leave it out, or fit again with that term.")
 		return nil
@@ -78,10 +78,10 @@ func (e *entryReader) covariateGrids(r *result.Result, atlas answer.Atlas, a *An
 // gridDoubts compares a grid with the stations' own values.
 func (e *entryReader) gridDoubts(r *result.Result, atlas answer.Atlas, file string, g geo.Grid) (warnings []string) {
 	own := r.Data.Covariates[slices.IndexFunc(r.Data.Covariates, func(c dataset.Covariate) bool { return c.Name == g.Name })].Values
-	lo, hi := slices.Min(own), slices.Max(own)
+	lo, hi := slices.Min(dataset.WithoutGaps(own)), slices.Max(dataset.WithoutGaps(own))
 	var gaps []float64
 	for s, station := range r.Data.Stations {
-		if v := gridValue(r, g, orb.Point{station.X, station.Y}); !math.IsNaN(v) {
+		if v := gridValue(r, g, orb.Point{station.X, station.Y}); !math.IsNaN(v + own[s]) {
 			gaps = append(gaps, math.Abs(v-own[s]))
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/phrase"
+	"spate/internal/report"
 	"spate/internal/report/artifact"
 	"spate/internal/report/plots"
 )
@@ -164,4 +165,18 @@ func (e *entryReader) periods(r *result.Result, longest float64, most int) []flo
 	periods, err := periodsWithin(r, e.Input, longest, most)
 	e.blame("periods", err)
 	return periods
+}
+
+// markMissed gives a table of levels a last column, which says whether the checks found the margins
+// to be off at each row's station. A row of an ungauged place has the station −1.
+func markMissed(t *artifact.Table, r *result.Result, stationOf func(row int) int) {
+	t.Columns = append(slices.Clip(t.Columns), artifact.Column{Name: "missed"})
+	for i, row := range t.Rows {
+		var missed artifact.Cell
+		if s := stationOf(i); s >= 0 && len(r.Checks.Stations) > 0 {
+			missed.Written = strconv.FormatBool(r.Missed(s))
+			row[0].Help = report.MissedMark(r, s)
+		}
+		t.Rows[i] = append(row, missed)
+	}
 }

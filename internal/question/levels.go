@@ -3,6 +3,7 @@ package question
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"net/url"
 	"slices"
@@ -35,13 +36,21 @@ var designLevels = Question{
 	Ask: askLevels,
 }
 
-// For returns the question as it is put to a run. One station is the only place that its run knows.
+// For returns the question as it is put to a run. One station is the only place that its run knows,
+// and some runs need more of a place than where it is.
 func (q Question) For(r *result.Result) Question {
 	if !r.Traits().Network && q.Name == designLevels.Name {
 		q.Title, q.Help = "Design values", "Return levels and their curve, the return period of a value, and the chance of it over a design life."
 		q.Fields = slices.DeleteFunc(slices.Clone(q.Fields), func(f Field) bool {
 			return f.Kind == Points || f.Kind == File || f.Kind == Stations || f.Name == trendYearField.Name && !r.HasTrend()
 		})
+	}
+	if own := r.SiteSpecific(); len(own) > 0 && q.Name == designLevels.Name {
+		example := terms.StationPoint(r.Data, 0)
+		example.ID = "Dam"
+		maps.DeleteFunc(example.Covariates, func(name string, _ float64) bool { return !slices.Contains(own, name) })
+		q.Fields = slices.Clone(q.Fields)
+		q.Fields[0].Help = "One to a line: x,y (longitude first), a name if you like, and the site’s own " + phrase.List(own) + ", as in " + example.String() + "."
 	}
 	return q
 }
@@ -114,6 +123,14 @@ func readLevelsQuery(r *result.Result, e *entryReader) (q levelsQuery, err error
 	return q, e.err
 }
 
+// stationAt returns the station that place i is, or −1 for an ungauged point.
+func (q levelsQuery) stationAt(i int) int {
+	if i < len(q.points) {
+		return -1
+	}
+	return q.stations[i-len(q.points)]
+}
+
 // marginsIn returns the margin of each place in a year.
 func (q levelsQuery) marginsIn(year int) (margins []result.Margin, err error) {
 	if len(q.points) > 0 {
@@ -154,6 +171,9 @@ func askLevels(ctx context.Context, r *result.Result, in Input, progress func(fl
 		}
 		t.add(i, lives[i])
 		progress(float64(i+1) / float64(len(q.Places)))
+	}
+	for _, table := range []*artifact.Table{&t.levels, &t.periods, &t.chances} {
+		markMissed(table, r, func(row int) int { return q.stationAt(row * len(q.Places) / len(table.Rows)) })
 	}
 	a := &Answer{
 		Words:    t.words,

@@ -145,16 +145,20 @@ func askLevelMap(_ context.Context, r *result.Result, in Input, _ func(float64))
 		atlas.Stations = append(atlas.Stations, m.Summary(q).Interval())
 		table.Rows = append(table.Rows, intervalCells(atlas.Stations[s], artifact.NumberCell, artifact.TextCell(station.ID), artifact.ExactCell(station.X), artifact.ExactCell(station.Y)))
 	}
+	markMissed(&table, r, func(row int) int { return row })
 	byMedian := func(a, b result.Interval) int { return cmp.Compare(a.Median, b.Median) }
 	a.Words = []string{fmt.Sprintf("At the stations, the %s runs from %s to %s, %s.", name,
 		withInterval(r, slices.MinFunc(atlas.Stations, byMedian), phrase.Number), withInterval(r, slices.MaxFunc(atlas.Stations, byMedian), phrase.Number), plots.UnitPhrase(r.Data))}
-	if !r.Traits().BetweenGauges {
+	ungridded := slices.DeleteFunc(r.Covariates(), func(name string) bool { _, given := grids[name]; return given })
+	if atlas.DotsOnly = report.WhyDotsOnly(r, ungridded); !r.Traits().BetweenGauges {
 		a.Words = append(a.Words, "This run gives each station its own GEV, so there are no values between the gauges, and no grids. For those, fit again with "+spec.RecommendedMargins().Offer()+" or response surfaces.")
+	} else if atlas.DotsOnly != "" {
+		a.Words = append(a.Words, "The level depends on a site’s own "+phrase.List(r.SiteSpecific())+", which cannot be interpolated, so only the gauges are mapped. Ask for design values at an ungauged site, or give a grid of it.")
 	} else {
 		atlas.At = func(places []orb.Point, work int) []result.Interval {
 			return r.Intervals(grids.points(r, places), q, year, work)
 		}
-		atlas.NonSmooth = len(r.Interpolated()) > 0 || r.HasField(result.Level)
+		atlas.NonSmooth = len(r.Covariates()) > 0 || r.HasField(result.Level)
 		if guessed := slices.DeleteFunc(r.Interpolated(), func(name string) bool { _, given := grids[name]; return given }); len(guessed) > 0 {
 			atlas.Notes = append(atlas.Notes, report.InterpolationNote(guessed))
 			a.Warnings = append(a.Warnings, report.InterpolationNote(guessed)+" So do the grids. Give a grid of the true values.")

@@ -28,8 +28,13 @@ var regionFields = []Field{
 }
 
 func needsSurfaces(r *result.Result) string {
-	if reason := needsNetwork(r); reason != "" || r.Traits().BetweenGauges {
-		return reason
+	switch {
+	case !r.Traits().Network:
+		return needsNetwork(r)
+	case len(r.SiteSpecific()) > 0:
+		return "This run’s levels depend on a site’s own " + phrase.List(r.SiteSpecific()) + ", which the points of an area do not have. Ask for design values at a site, or about a set of stations."
+	case r.Traits().BetweenGauges:
+		return ""
 	}
 	return "This run gives each station its own GEV, so it has no values between the gauges. For areas, fit again with " + spec.RecommendedMargins().Offer() + " or response surfaces (--margins surface)."
 }
@@ -151,7 +156,7 @@ func (s simulation) warnOfRegion(r *result.Result, grid risk.Grid, p hazard.Plac
 		s.warnf("About %.0f%% of the area’s points lie outside the network, where the surfaces are extrapolated and the intervals %s.", math.Ceil(100*float64(outside)/float64(len(grid.Points))), caveat)
 	}
 	if names := result.InterpolatedIn(p.Margins); len(names) > 0 {
-		s.warnf("Between stations this rests on interpolated values of %s, which miss the peaks and hollows that have no gauge.", strings.Join(names, " and "))
+		s.warnf("Between stations this rests on interpolated values of %s, which miss the peaks and hollows that have no gauge. The intervals are widened for their error, but only as a whole.", strings.Join(names, " and "))
 	}
 	if hasNugget(r) {
 		s.warnf("The model has a nugget, so points differ however close they are: the level grows with every point added, and does not fall to a point’s as the area shrinks. It holds for this grid alone. Fit again without a nugget for an answer that belongs to the area.")

@@ -79,7 +79,10 @@ func (q Question) Respond(ctx context.Context, r *result.Result, in Input, progr
 func (a *Answer) Exports(r *result.Result) []artifact.Export {
 	exports := []artifact.Export{{Name: "answer.txt", Title: "The answer in words, with its warnings", ContentType: "text/plain; charset=utf-8", Write: func(w io.Writer) error {
 		paragraphs := slices.Clone(a.Words)
-		for _, warning := range slices.Concat(a.Warnings, r.Warnings) {
+		if reason := r.Condemned(); reason != "" {
+			paragraphs = slices.Insert(paragraphs, 0, result.DoNotUse+". "+reason)
+		}
+		for _, warning := range slices.Concat(a.Warnings, r.Warnings[r.Checks.VerdictWarnings:]) {
 			paragraphs = append(paragraphs, "Warning: "+warning)
 		}
 		_, err := fmt.Fprintln(w, strings.Join(paragraphs, "\n\n"))

@@ -107,7 +107,7 @@ func weightsFigure(r *result.Result) artifact.Figure {
 
 func toleranceFigure(r *result.Result) artifact.Figure {
 	var free []int
-	for j, p := range r.Parameters {
+	for j, p := range r.Parameters[:len(r.Checks.Halved)] {
 		if !p.Fixed {
 			free = append(free, j)
 		}

@@ -46,6 +46,7 @@ var checkFigures = []checkFigure{
 	ownFigure(result.CheckHeldOut, heldOutFigure),
 	ownFigure(result.CheckHeldOut, heldOutGroupFigure).named(heldOutGroupName),
 	ownFigure(result.CheckHeldOut, heldOutMap).named(heldOutMapName),
+	ownFigure(result.CheckLeaveOneOut, leaveOneOutFigure),
 	ownFigure(result.CheckFit, recordQQFigure),
 	ownFigure(result.CheckSpread, spreadFigure),
 	ownFigure(result.CheckChains, tracesFigure),
@@ -77,7 +78,7 @@ func CheckFigures(r *result.Result, v View, c result.Check) []artifact.Figure {
 
 // OfSampler reports whether a check is about the sampler's work, and not about the model's fit.
 func OfSampler(c result.Check) bool {
-	return slices.Contains([]string{result.CheckChains, result.CheckESS, result.CheckTolerance, result.CheckCoverage, result.CheckSummaries, result.CheckPriors}, c.Name)
+	return slices.Contains([]string{result.CheckChains, result.CheckMarginChains, result.CheckESS, result.CheckTolerance, result.CheckCoverage, result.CheckSummaries, result.CheckPriors}, c.Name)
 }
 
 // CheckTally says in a sentence or two how many checks passed.
@@ -111,6 +112,9 @@ func CheckTables(r *result.Result) []artifact.Export {
 				add(stationCell(r.Data, s), artifact.FormatNumber(c.Shift), artifact.FormatNumber(c.Spread), strconv.FormatBool(c.Missed))
 			}
 		}))
+	}
+	if r.CrossValidation != nil {
+		tables = append(tables, LeaveOneOut(r).Export())
 	}
 	if r.Chains != nil {
 		tables = append(tables, chainsTable(r.Chains))

@@ -97,7 +97,8 @@ func (networkLayout) figures(r *result.Result, period float64, station int) []ar
 	if len(dependence) > 1 {
 		figures = append(figures, jointFigure(r, dependence))
 	}
-	return append(figures, levelCurveFigure(r, station, period))
+	figures = append(figures, levelCurveFigure(r, station, period))
+	return append(figures, indexFloodFigures(r, period)...)
 }
 
 // Cautioned returns a figure of an answer with a footnote on the run's warnings and the answer's,
@@ -109,7 +110,9 @@ func Cautioned(f artifact.Figure, r *result.Result, warnings []string) artifact.
 		if own != "" {
 			counts += ", and its run has " + phrase.Count(len(r.Warnings), "warning")
 		}
-		own = fmt.Sprintf("Caution: this answer has %s. Read its text before relying on this figure.", counts)
+		if r.Condemned() == "" {
+			own = fmt.Sprintf("Caution: this answer has %s. Read its text before relying on this figure.", counts)
+		}
 	}
 	f.Sheet.Warning = strings.TrimSpace(f.Sheet.Warning + " " + own)
 	return f
@@ -117,6 +120,9 @@ func Cautioned(f artifact.Figure, r *result.Result, warnings []string) artifact.
 
 // caution returns the footnote of a run that has warnings.
 func caution(r *result.Result) string {
+	if r.Condemned() != "" {
+		return result.DoNotUse + ": the fit misses most stations. Read the run’s summary."
+	}
 	if len(r.Warnings) == 0 {
 		return ""
 	}

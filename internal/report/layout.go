@@ -44,7 +44,7 @@ func (networkLayout) tables(r *result.Result) []artifact.Export {
 	if r.Traits().PairwiseFit {
 		tables = append(tables, pairwiseTable(r))
 	}
-	return tables
+	return append(tables, indexFloodExports(r)...)
 }
 
 func (gaugeLayout) tables(r *result.Result) []artifact.Export {

@@ -85,8 +85,8 @@ func runMap(r *result.Result, region chart.Region, name, subject string, q resul
 		f.Title += plots.InRunYear(r)
 	}
 	var build func(*chart.Map)
-	if !r.Traits().BetweenGauges {
-		f.Caption = meaning + " Each station has its own GEV, so there are no values between the dots."
+	if reason := WhyDotsOnly(r, uses); reason != "" {
+		f.Caption = meaning + " " + reason
 		f.Alt = fmt.Sprintf("Map of the stations, coloured by their %s.", f.Title)
 		build = func(m *chart.Map) { m.Values(region.Points, plots.Medians(atStations(r, q))) }
 	} else {
@@ -96,6 +96,9 @@ func runMap(r *result.Result, region chart.Region, name, subject string, q resul
 		if r.HasField(q.Kind) {
 			side = plots.FineSide
 			f.Caption += " The map follows the gauges near them, and returns to the response surface far from any."
+		}
+		if r.MapsMean(q.Kind) {
+			estimate = "posterior mean"
 		}
 		names := slices.DeleteFunc(r.Interpolated(), func(name string) bool { return !slices.Contains(uses, name) })
 		if len(names) > 0 {
@@ -113,6 +116,18 @@ func runMap(r *result.Result, region chart.Region, name, subject string, q resul
 	}
 	f.Sheet.Panels = []chart.Panel{chart.NewMap(region, label+", "+estimate, build)}
 	return f
+}
+
+// WhyDotsOnly returns the reason why a quantity that depends on some variables is mapped at the stations alone, or "".
+func WhyDotsOnly(r *result.Result, uses []string) string {
+	if !r.Traits().BetweenGauges {
+		return "Each station has its own GEV, so there are no values between the dots."
+	}
+	own := slices.DeleteFunc(slices.Clone(r.SiteSpecific()), func(name string) bool { return !slices.Contains(uses, name) })
+	if len(own) > 0 {
+		return "It depends on a site’s own " + phrase.List(own) + ", so there are no values between the dots. For an ungauged site, ask for its design values."
+	}
+	return ""
 }
 
 // InterpolationNote says that a map guesses these covariates.

@@ -58,7 +58,7 @@ func marginalsFigure(r *result.Result, free []int) artifact.Figure {
 		f.Sheet.Key = append(f.Sheet.Key, chart.Entry{Label: "Prior", Style: priorStyle})
 	}
 	if r.Traits().RandomFields {
-		f.Caption += " A field’s sill is the variance of places about the surface, and its range the distance over which they stray together. Each can offset the other, so both are wide."
+		f.Caption += " A field’s sill is the variance of places about the surface, its range the distance over which they stray together, and any nugget the variance of a site’s own effect. Each can offset the others, so all are wide."
 	}
 	f.Sheet.Columns = 3
 	if len(free) == 4 {

@@ -21,7 +21,7 @@ const ResultName = "result.spate"
 // The file is a line of resultMark and its version, and then the blob of a [resultFile].
 const (
 	resultMark    = "Spate result "
-	resultVersion = 1
+	resultVersion = 2
 )
 
 // resultFile is stored with encoding/gob: add fields freely, but never rename or retype one.

@@ -45,7 +45,7 @@ func TestEveryResultVersionOpens(t *testing.T) {
 	}
 	if *writeFixture {
 		d := reporttest.SixStations()
-		r := reporttest.Fit(t, d, fmt.Sprintf("dependence=smith&method=abc-cs&ess=100&loc=1&scale=1&unit=mm&point=%g,%g,Dam", d.Stations[0].X, d.Stations[0].Y))
+		r := reporttest.Fit(t, d, fmt.Sprintf("margins=regional&dependence=smith&method=abc-cs&ess=100&loc=1&scale=1&unit=mm&point=%g,%g,Dam", d.Stations[0].X, d.Stations[0].Y))
 		must(os.MkdirAll("testdata", 0o755))
 		must(os.WriteFile(stem(resultVersion)+".spate", resultBytes(t, r), 0o644))
 		must(os.WriteFile(stem(resultVersion)+".txt", []byte(accountOf(r)), 0o644))
@@ -85,7 +85,7 @@ func TestBadResultFileNamesTheCause(t *testing.T) {
 	}{
 		{nil, "not a result"},
 		{[]byte("station,x,y\n"), "not a result"},
-		{bytes.Replace(good, []byte("1\n"), []byte("999\n"), 1), "later release"},
+		{bytes.Replace(good, fmt.Appendln(nil, resultVersion), []byte("999\n"), 1), "later release"},
 		{good[:len(good)-3], "damaged"},
 		{flipped, "damaged"},
 	} {

@@ -19,10 +19,20 @@ type levelPlace struct {
 	name artifact.Cell
 	// level is nil at a point that has no distribution, of which the run's warnings tell.
 	level func(result.Quantity) result.Summary
+	// doubt is shown under each level.
+	doubt string
+}
+
+// MissedMark returns the words that mark a level at station s, where the checks found the margins to be off there, or else "".
+func MissedMark(r *result.Result, s int) string {
+	if r.Missed(s) {
+		return "missed by the fit"
+	}
+	return ""
 }
 
 func stationPlace(r *result.Result, s int) levelPlace {
-	return levelPlace{artifact.StationCell(r.Data.Stations[s]), func(q result.Quantity) result.Summary { return r.AtStation(s, q) }}
+	return levelPlace{artifact.StationCell(r.Data.Stations[s]), func(q result.Quantity) result.Summary { return r.AtStation(s, q) }, MissedMark(r, s)}
 }
 
 func everyStation(r *result.Result) []levelPlace {
@@ -37,6 +47,8 @@ func everyPlace(r *result.Result) []levelPlace {
 		place.name.Help = "ungauged"
 		if margins, err := r.Margins(r.Spec.Points[i:i+1], r.Spec.Year); err == nil {
 			place.level = margins[0].Summary
+		} else {
+			place.doubt = "no distribution"
 		}
 		places = append(places, place)
 	}
@@ -55,8 +67,10 @@ func levels(places []levelPlace, periods []float64) artifact.Table {
 				s = place.level(result.Quantity{Kind: result.Level, Period: period})
 				interval = artifact.IntervalCell(s.Lower, s.Upper)
 			}
+			level := artifact.NumberCell(s.Median)
+			level.Help = place.doubt
 			years := artifact.Cell{Shown: phrase.Exact(period) + " years", Written: phrase.Exact(period)}
-			t.Rows = append(t.Rows, slices.Concat([]artifact.Cell{place.name, years}, summaryCells(s), []artifact.Cell{artifact.NumberCell(s.Median), interval}))
+			t.Rows = append(t.Rows, slices.Concat([]artifact.Cell{place.name, years}, summaryCells(s), []artifact.Cell{level, interval}))
 		}
 	}
 	return t

@@ -62,7 +62,9 @@ func coefficientsTable(r *result.Result) artifact.Export {
 func pairwiseTable(r *result.Result) artifact.Export {
 	return artifact.CSV("pairwise.csv", "Pairwise likelihood estimates", []string{"parameter", "estimate", "se"}, func(add func(...string)) {
 		for _, p := range r.Parameters {
-			add(dataset.SafeCell(p.Name), artifact.FormatNumber(p.Estimate), artifact.FormatNumber(p.StdErr))
+			if p.Dependence || r.Traits().Estimates {
+				add(dataset.SafeCell(p.Name), artifact.FormatNumber(p.Estimate), artifact.FormatNumber(p.StdErr))
+			}
 		}
 	})
 }

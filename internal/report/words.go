@@ -24,7 +24,7 @@ func Words(r *result.Result) []string {
 
 func (networkLayout) words(r *result.Result) []string {
 	margins := r.MarginModel().Describe()
-	return slices.Concat([]string{modelWords(r, margins.Summary)}, margins.Findings, []string{levelWords(r), tailWords(r), reachWords(r), choiceWords(r), EffortWords(r)})
+	return slices.Concat([]string{modelWords(r, margins.Summary)}, margins.Findings, []string{levelWords(r) + pointWords(r), tailWords(r), validationWords(r), agreementWords(r), reachWords(r), choiceWords(r), EffortWords(r)})
 }
 
 func modelWords(r *result.Result, margins string) string {
@@ -75,6 +75,19 @@ func levelWords(r *result.Result) string {
 	text = fmt.Sprintf("The %s%s %s, %s.", plots.LevelName(period), plots.InRunYear(r), text, plots.UnitPhrase(r.Data))
 	if r.Data.Minima {
 		text += fmt.Sprintf(" A year’s minimum falls below it with a chance of 1 in %s.", phrase.Exact(period))
+	}
+	return text
+}
+
+// pointWords gives the level at the first few of the run's ungauged points, each after a space.
+func pointWords(r *result.Result) (text string) {
+	const few = 3
+	q := result.Quantity{Kind: result.Level, Period: DefaultView(r).Period}
+	for _, p := range r.Spec.Points[:min(few, len(r.Spec.Points))] {
+		if margins, err := r.Margins([]spec.Point{p}, r.Spec.Year); err == nil {
+			s := margins[0].Summary(q)
+			text += fmt.Sprintf(" At %s it is %s (%s to %s).", p.ID, phrase.Number(s.Median), phrase.Number(s.Lower), phrase.Number(s.Upper))
+		}
 	}
 	return text
 }
@@ -192,6 +205,20 @@ func EffortWords(r *result.Result) string {
 	default:
 		return r.Spec.MethodCaveat()
 	}
-	text := fmt.Sprintf("The posterior rests on %s, which are worth %s independent draws (the effective sample size).", basis, phrase.Integer(int(r.ESS)))
+	subject := "posterior"
+	if r.Spec.MarginInfo().Ranked && r.Traits().RandomFields {
+		subject = "posterior of the dependence"
+	}
+	text := fmt.Sprintf("The %s rests on %s, which are worth %s independent draws (the effective sample size).", subject, basis, phrase.Integer(int(r.ESS)))
 	return strings.TrimSpace(text + " " + r.Spec.MethodCaveat())
+}
+
+// Warnings returns a run's warnings and their heading. Where the levels are condemned, the heading says so
+// and the first warning says why, also for a run that was stored without that warning.
+func Warnings(r *result.Result) (title string, warnings []string) {
+	reason := r.Condemned()
+	if reason == "" {
+		return "Before you use these results", r.Warnings
+	}
+	return result.DoNotUse, append([]string{reason}, r.Warnings[r.Checks.VerdictWarnings:]...)
 }

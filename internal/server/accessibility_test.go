@@ -41,7 +41,7 @@ func TestBrowserFindsEveryPageAccessible(t *testing.T) {
 	}
 	r := newRig(t, analysis.Run)
 	data := r.sample()
-	run := r.post(data+"/runs", url.Values{"method": {"pairwise"}, "dependence": {"smith"}, "hold-out": {"G01"}}).location()
+	run := r.post(data+"/runs", url.Values{"margins": {"regional"}, "method": {"pairwise"}, "dependence": {"smith"}, "hold-out": {"G01"}}).location()
 	r.await(run, store.Done)
 	draft := r.postParts("/datasets", nil, map[string]string{"maxima": "year,a\n1990,1\n1990,2\n"}).is(http.StatusUnprocessableEntity).Header().Get("Location")
 	document := filepath.Join(t.TempDir(), "report.html")

@@ -18,6 +18,9 @@ import (
 
 const password = "a rising river"
 
+// regionalRun has every tab.
+var regionalRun = url.Values{"margins": {"regional"}, "method": {"pairwise"}, "dependence": {"smith"}, "ess": {"400"}}
+
 var quickRun = url.Values{"method": {"pairwise"}, "dependence": {"smith"}, "checks": {"none"}}
 
 // with returns a rig whose requests have this header and no other.
@@ -166,7 +169,7 @@ func TestSharedPagesAreWholeAndReadOnly(t *testing.T) {
 	var log bytes.Buffer
 	guest.server.log = slog.New(slog.NewJSONHandler(&log, nil))
 	me := guest.withAccount("ann")
-	run := me.finished(me.sample(), quickRun)
+	run := me.finished(me.sample(), regionalRun)
 	link := me.share(run)
 	if again := me.share(run); again != link {
 		t.Errorf("sharing twice turned %s into %s", link, again)

@@ -139,7 +139,7 @@ func TestBrowserGoesFromUploadToReport(t *testing.T) {
 		t.Fatalf("the run ended with %v:\n%s", err, text)
 	}
 
-	figures := map[string]int{"Summary": 1, "Maps": 4, "Dependence": 1, "Posteriors": 2, "Stations": 1}
+	figures := map[string]int{"Summary": 1, "Maps": 4, "Dependence": 1, "Posteriors": 2, "Stations": 1, "L-moments": 3}
 	for _, width := range []int64{390, 1280} {
 		s.do(chromedp.EmulateViewport(width, 900))
 		for i, tab := range tabs {

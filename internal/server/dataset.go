@@ -3,11 +3,13 @@ package server
 import (
 	"context"
 	"net/http"
+	"net/url"
 	"strconv"
 
 	"github.com/labstack/echo/v4"
 
 	"spate/internal/analysis/overview"
+	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/report"
@@ -51,8 +53,8 @@ func (s *server) showDataset(c echo.Context, d store.Dataset) error {
 	if err != nil {
 		return err
 	}
-	// Data that the defaults cannot fit still have a page, and launching the run gives the reason.
-	forecast, err := s.forecast(ctx, d, o.Data, nil)
+	// Data that it cannot fit still have a page, and launching the run gives the reason.
+	forecast, err := s.forecast(ctx, d, o.Data, recommendedFor(o.Data))
 	if _, refused := fault.AsInput(err); err != nil && !refused {
 		return err
 	}
@@ -84,4 +86,12 @@ func (s *server) sendFiles(c echo.Context, d store.Dataset) error {
 	attach(c, "files.zip")
 	c.Response().Header().Set(echo.HeaderContentType, zipType)
 	return artifact.WriteZip(c.Response(), append(bundle.InputExports("stations", in.Stations), bundle.InputExports("maxima", in.Maxima)...), d.Created)
+}
+
+// recommendedFor returns the settings of the run that the data's page starts with one click.
+func recommendedFor(d *dataset.Dataset) url.Values {
+	if len(d.Stations) == 1 {
+		return nil
+	}
+	return spec.Recommended()
 }

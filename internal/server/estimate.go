@@ -33,7 +33,7 @@ func (s *server) showEstimate(c echo.Context, d store.Dataset) error {
 	if err != nil {
 		return err
 	}
-	page := templates.ModelPage{Dataset: d, Data: data, Values: yieldMethod(c.QueryParams())}
+	page := templates.ModelPage{Dataset: d, Data: data, Values: yieldPresets(c.QueryParams())}
 	if page.Forecast, err = s.forecast(ctx, d, data, page.Values); err != nil {
 		var refused bool
 		if page.Problem, refused = fault.AsInput(err); !refused {

@@ -36,26 +36,14 @@ func TestTickingLatentChoosesItsMethod(t *testing.T) {
 	r.post(data+"/runs", url.Values{"margins": {"latent"}, "method": {"abc-cs"}}).is(http.StatusUnprocessableEntity, "latent")
 }
 
-func TestLatentMarginsAreOffered(t *testing.T) {
+func TestARunsFormOpensWithLatentMargins(t *testing.T) {
 	r := newRig(t, analysis.Run)
-	data := r.post("/samples/colorado-wettest-month", nil).location()
-	start := func(field, value string) string {
-		run := r.post(data+"/runs", url.Values{"method": {"pairwise"}, "dependence": {"smith"}, "seed": {"7"}, field: {value}}).location()
-		r.await(run, store.Done)
-		return run
-	}
-	// No plane follows Colorado's mountains.
-	run := start("loc", "lon")
+	data := r.sample()
+	run := r.finished(data, url.Values{"method": {"pairwise"}, "dependence": {"smith"}, "seed": {"7"}, "loc": {"x"}, "checks": {"none"}})
 	link := data + "/model?from=" + strings.TrimPrefix(run, "/runs/") + "&margins=latent"
-	r.get(run).is(http.StatusOK, "--margins latent", link)
-	s, err := spec.Parse(yieldMethod(r.get(link).entries()))
+	s, err := spec.Parse(yieldPresets(r.get(link).entries()))
 	check(t, err)
-	if s.Margins != spec.LatentMargins || s.Method != spec.CompositeCurvature || s.Seed != 7 || s.Loc != "1+lon" || s.Dependence != "smith" {
+	if s.Margins != spec.LatentMargins || s.Method != spec.CompositeCurvature || s.Seed != 7 || s.Loc != "1+x" || s.Dependence != "smith" {
 		t.Errorf("the form holds %+v", s)
-	}
-
-	run = start("margins", spec.AtSiteMargins)
-	for _, tab := range []string{"/maps", "/questions"} {
-		r.get(run+tab).is(http.StatusOK, "Run again with latent margins")
 	}
 }

@@ -2,6 +2,7 @@ package server
 
 import (
 	"io"
+	"maps"
 	"net/url"
 
 	"github.com/labstack/echo/v4"
@@ -29,14 +30,16 @@ func (s *server) showModel(c echo.Context, d store.Dataset) error {
 		if err != nil {
 			return err
 		}
-		page.Values = run.Settings
-		if kind := (spec.Spec{Margins: c.QueryParam("margins")}).MarginInfo(); kind.Value != "" {
-			spec, err := spec.Parse(run.Settings)
-			if err != nil {
-				return err
-			}
-			page.Values = spec.WithMargins(kind)
+		earlier, err := spec.Parse(run.Settings)
+		if err != nil {
+			return err
 		}
+		page.Values = earlier.GivenValues()
+		if kind := (spec.Spec{Margins: c.QueryParam("margins")}).MarginInfo(); kind.Value != "" {
+			page.Values = earlier.WithMargins(kind)
+		}
+	} else if !page.Values.Has("margins") && len(data.Stations) > 1 {
+		maps.Copy(page.Values, spec.Recommended())
 	}
 	return s.renderModel(c, page)
 }
@@ -61,7 +64,7 @@ func (s *server) startRun(c echo.Context, d store.Dataset) error {
 	if err != nil {
 		return err
 	}
-	values := yieldMethod(c.Request().Form)
+	values := yieldPresets(c.Request().Form)
 	var asked spec.Spec
 	if err = addPoints(c, data); err == nil {
 		asked, err = spec.Parse(values)
@@ -85,12 +88,17 @@ func (s *server) startRun(c echo.Context, d store.Dataset) error {
 	return seeOther(c, templates.RunPath(id))
 }
 
-// yieldMethod takes from the form's entries the method that it ticks by default, where the margins have
-// a default of their own. A script, which sends no [templates.PresetMethod], is taken at its word.
-func yieldMethod(entries url.Values) url.Values {
+// yieldPresets takes from the form's entries what it ticks by default and the margins may decide otherwise:
+// the method and the terms. A script, which sends no presets, is taken at its word.
+func yieldPresets(entries url.Values) url.Values {
 	_, own := spec.Spec{Margins: entries.Get("margins")}.MarginInfo().Defaults["method"]
 	if own && entries.Has(templates.PresetMethod) && entries.Get("method") == entries.Get(templates.PresetMethod) {
 		entries.Del("method")
+	}
+	if entries.Get(templates.ChosenBy) == spec.Auto && entries.Get(templates.PresetTerms) == templates.TermsKey(entries) {
+		for _, name := range spec.SurfaceNames {
+			entries.Del(name)
+		}
 	}
 	return entries
 }

@@ -61,11 +61,18 @@ func visits(run string) map[string]visit {
 
 		"GET /shared/:link/:export": {export: "summary.csv", anyone: true},
 	}
+	// The run that is visited has only the tabs that all have.
+	statusOf := func(t tab) int {
+		if t.has != nil {
+			return http.StatusNotFound
+		}
+		return 0
+	}
 	for _, t := range tabs {
-		all["GET /runs/:id"+t.path] = visit{}
+		all["GET /runs/:id"+t.path] = visit{status: statusOf(t)}
 	}
 	for _, t := range sharedTabs {
-		all["GET /shared/:link"+t.path] = visit{anyone: true}
+		all["GET /shared/:link"+t.path] = visit{anyone: true, status: statusOf(t)}
 	}
 	return all
 }

@@ -13,6 +13,7 @@ import (
 
 	"spate/internal/analysis/result"
 	"spate/internal/analysis/spec"
+	"spate/internal/analysis/terms"
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/phrase"
@@ -35,7 +36,9 @@ func (s *server) showRun(open tab) func(echo.Context, store.Run) error {
 		if err != nil {
 			return err
 		}
-		if open.of(r) == nil {
+		if open.of(r) == nil && r.Traits().Network {
+			return errNoSuchTab
+		} else if open.of(r) == nil {
 			return errOneStation
 		}
 		view, err := parseView(c.QueryParams(), r)
@@ -74,13 +77,15 @@ func (s *server) tabContent(ctx context.Context, open tab, what resultView) (tem
 
 // resultsPage returns the frame of the tab whose path is open.
 func resultsPage(run store.Run, r *result.Result, at place, open string) templates.ResultsPage {
-	page := templates.ResultsPage{Run: run, Warnings: r.Warnings}
+	page := templates.ResultsPage{Run: run, Condemned: r.Condemned() != ""}
+	page.WarningsTitle, page.Warnings = report.Warnings(r)
+	asked, err := spec.Parse(run.Settings)
 	switch {
-	case at.shared:
+	case at.shared || err != nil || r.Spec.MarginInfo().Recommended:
 	case r.MissesStations():
-		page.Offered = spec.RecommendedMargins()
+		page.Offered = terms.Recommended(r.Data, asked)
 	case r.Traits().Network && !r.Traits().BetweenGauges && (open == "/maps" || open == questionsPath):
-		page.Offered = spec.RecommendedMargins()
+		page.Offered = terms.Recommended(r.Data, asked)
 		page.WhyOffered = phrase.Capital(r.Spec.MarginInfo().Noun) + " give no answers between the gauges."
 	}
 	offered := tabs

@@ -167,6 +167,9 @@ func TestResults(t *testing.T) {
 
 	links := map[string]bool{}
 	for _, tab := range tabs {
+		if tab.has != nil {
+			continue
+		}
 		page := r.get(run+tab.path).is(http.StatusOK, "Mind the tail.")
 		if strings.Contains(page.Body.String(), "NaN") {
 			t.Errorf("the %s tab shows NaN", tab.label)

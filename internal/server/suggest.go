@@ -41,7 +41,7 @@ func weighModels[V any](ctx context.Context, s *server, memory *cache[V], d stor
 
 // showSuggestions takes the entries of the model form, and hands back those that a suggestion does not replace.
 func (s *server) showSuggestions(c echo.Context, d store.Dataset) error {
-	ctx, entries := c.Request().Context(), c.QueryParams()
+	ctx, entries := c.Request().Context(), yieldPresets(c.QueryParams())
 	ranking, err := weighModels(ctx, s, s.rankings, d, entries, choose.Suggest)
 	if problem, ok := fault.AsInput(err); ok {
 		data, err := s.store.Data(ctx, d.ID)
@@ -57,14 +57,16 @@ func (s *server) showSuggestions(c echo.Context, d store.Dataset) error {
 		Dataset: d, Ranking: ranking, Form: withQuery(path+"/model", entries), File: withQuery(path+"/suggestions.csv", entries),
 		DropsPriors: strings.TrimSpace(strings.Join(slices.Concat(entries["prior"], entries["fix"]), "")) != "",
 	}
+	replaced := []string{"margins", "dependence", "prior", "fix"}
+	if ranking.Screened > 0 {
+		replaced = append(replaced, "loc", "scale", "shape", "loc-link", "scale-link")
+	}
 	for _, row := range ranking.Rows {
 		filled, model := url.Values{}, row.Spec.Values()
 		for _, f := range spec.Fields {
-			switch f.Name {
-			case "dependence", "loc", "scale", "shape", "loc-link", "scale-link", "prior", "fix":
+			filled[f.Name] = entries[f.Name]
+			if slices.Contains(replaced, f.Name) {
 				filled[f.Name] = model[f.Name]
-			default:
-				filled[f.Name] = entries[f.Name]
 			}
 		}
 		page.Forms = append(page.Forms, withQuery(path+"/model", filled))

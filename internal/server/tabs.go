@@ -1,6 +1,7 @@
 package server
 
 import (
+	"net/http"
 	"slices"
 	"strconv"
 
@@ -11,6 +12,7 @@ import (
 	"spate/internal/report/artifact"
 	"spate/internal/report/bundle"
 	"spate/internal/report/plots"
+	"spate/internal/seq"
 	"spate/web/templates"
 )
 
@@ -20,26 +22,34 @@ type tab struct {
 	path, label string
 	// content is the page of a network, and station that of one station. Either is nil where there is none.
 	content, station func(resultView) templ.Component
+	// has reports whether a network's result has the tab. If it is nil, all do.
+	has func(*result.Result) bool
 }
+
+var errNoSuchTab = refusal{http.StatusNotFound, "Not in this run", "This run has no such page. Run the recommended analysis on its data to get one."}
 
 // of returns the tab's page for a result, or nil if it has none.
 func (t tab) of(r *result.Result) func(resultView) templ.Component {
 	if !r.Traits().Network {
 		return t.station
 	}
+	if t.has != nil && !t.has(r) {
+		return nil
+	}
 	return t.content
 }
 
 // tabs lists the pages of results in order. The first is at the run's own address.
 var tabs = []tab{
-	{"", "Summary", summaryTab, frequencyTab},
-	{checksPath, "Checks", checksTab, checksTab},
-	{"/maps", "Maps", mapsTab, nil},
-	{"/dependence", "Dependence", dependenceTab, nil},
-	{"/posteriors", "Posteriors", posteriorsTab, posteriorsTab},
-	{"/stations", "Stations", stationsTab, levelsTab},
-	{questionsPath, "Questions", questionsTab, questionsTab},
-	{"/downloads", "Downloads", downloadsTab, downloadsTab},
+	{"", "Summary", summaryTab, frequencyTab, nil},
+	{checksPath, "Checks", checksTab, checksTab, nil},
+	{"/maps", "Maps", mapsTab, nil, nil},
+	{"/dependence", "Dependence", dependenceTab, nil, nil},
+	{"/posteriors", "Posteriors", posteriorsTab, posteriorsTab, nil},
+	{"/stations", "Stations", stationsTab, levelsTab, nil},
+	{"/l-moments", "L-moments", lMomentsTab, nil, func(r *result.Result) bool { return r.IndexFlood != nil }},
+	{questionsPath, "Questions", questionsTab, questionsTab, nil},
+	{"/downloads", "Downloads", downloadsTab, downloadsTab, nil},
 }
 
 // sharedTabs are those that a run's link opens. Questions start work, so they are for its owner.
@@ -120,6 +130,20 @@ func stationsTab(s resultView) templ.Component {
 		Tables:     []templates.Table{s.at.table(report.StationLevels(s.result, s.view)), s.at.table(report.NetworkLevels(s.result, s.view))},
 		AsksPeriod: true, AsksStation: true,
 	})
+}
+
+func lMomentsTab(s resultView) templ.Component {
+	figures := s.figures(artifact.LMoments)
+	if s.result.CrossValidation != nil {
+		figures = slices.Concat(s.at.figures(report.CheckFigures(s.result, s.view, result.Check{Name: result.CheckLeaveOneOut})), figures)
+	}
+	return templates.GalleryTab(templates.Gallery{
+		Figures:    figures,
+		Lead:       "For a reviewer: the run beside each station’s own L-moments, and beside the index-flood method.",
+		Words:      report.IndexFloodWords(s.result),
+		Tables:     seq.Map(report.IndexFloodTables(s.result, s.view), s.at.table),
+		AsksPeriod: true,
+	}, s.picker)
 }
 
 func downloadsTab(s resultView) templ.Component {

@@ -216,7 +216,7 @@ func TestWriteFixture(t *testing.T) {
 	s := open(t, Location{Dir: dir})
 
 	// The first six stations of the simulated sample keep the file small.
-	in := sampledata.All()[1].Input
+	in := sampledata.Named("simulated-smith").Input
 	lines := bytes.SplitAfter([]byte(contents(t, in.Stations)[1]), []byte("\n"))
 	in.Stations = []dataset.File{dataset.FromBytes("stations.csv", bytes.Join(lines[:7], nil))}
 	d, err := dataset.Read(in)

@@ -14,6 +14,7 @@ import (
 	"spate/internal/dataset"
 	"spate/internal/extremes/maxstable"
 	"spate/internal/fault"
+	"spate/internal/seq"
 	"spate/internal/store"
 )
 
@@ -31,8 +32,61 @@ type ModelPage struct {
 	Limits string
 }
 
-// PresetMethod is the hidden field in which the form names the method that it ticks by default.
-const PresetMethod = "preset-method"
+const (
+	// PresetMethod is the hidden field in which the form names the method that it ticks by default.
+	PresetMethod = "preset-method"
+	// ChosenBy is the form's choice of who picks the terms, and PresetTerms its hidden field for the [TermsKey] of what it ticks by default.
+	ChosenBy, PresetTerms = "terms", "preset-terms"
+)
+
+var chosenByField = spec.Field{
+	Name: ChosenBy, Label: "What the extremes vary with", Help: "The terms of the response surfaces, such as the coordinates, a column of the station table or the year.",
+	Choices: []spec.Choice{
+		{Value: spec.Auto, Label: "Chosen by Spate", Help: "The coordinates and, under regional margins, the station table’s columns, in logs where that suits. No trend."},
+		{Value: "own", Label: "My own choice", Help: "Tick the terms yourself, the year among them."},
+	},
+}
+
+// TermsKey is equal for two sets of entries if they have the same terms in each formula.
+func TermsKey(entries url.Values) string {
+	return strings.Join(seq.Map(spec.SurfaceNames[:], func(name string) string {
+		names := strings.FieldsFunc(strings.Join(entries[name], "+"), func(r rune) bool { return r == '+' || r == ' ' })
+		return strings.Join(slices.Sorted(slices.Values(slices.DeleteFunc(names, func(term string) bool { return term == "1" }))), "+")
+	}), ";")
+}
+
+func (p ModelPage) margins() spec.MarginInfo {
+	_, chosen := p.choices("margins")
+	return spec.Spec{Margins: chosen}.MarginInfo()
+}
+
+func (p ModelPage) presetTerms() string {
+	preset := url.Values{}
+	for _, name := range spec.SurfaceNames {
+		preset[name] = terms.DefaultTerms(p.Data, p.margins(), name)
+	}
+	return TermsKey(preset)
+}
+
+func (p ModelPage) chosenBy() string {
+	if p.touched(spec.SurfaceNames[:]) {
+		return "own"
+	}
+	return spec.Auto
+}
+
+// offeredTerms lists the terms that have a tick box: the plain ones, and those that any kind of margins takes by default.
+func (p ModelPage) offeredTerms() []string {
+	offered := terms.Terms(p.Data)
+	for _, kind := range spec.MarginInfos() {
+		for _, term := range terms.DefaultTerms(p.Data, kind, "loc") {
+			if !slices.Contains(offered, term) {
+				offered = slices.Insert(offered, len(offered)-1, term)
+			}
+		}
+	}
+	return offered
+}
 
 var effortChoices = []spec.Choice{
 	{Value: "300", Label: "Quick", Help: "300 effective draws, for a first look."},
@@ -88,11 +142,11 @@ func offers(choices []spec.Choice, value string) bool {
 
 // terms splits a formula into the terms that have a tick box and the others.
 func (p ModelPage) terms(name string) (ticked []string, others string) {
-	names := terms.DefaultTerms(p.Data, name)
+	names := terms.DefaultTerms(p.Data, p.margins(), name)
 	if formula := p.entry(name, "+"); formula != "" {
 		names = strings.Split(formula, "+")
 	}
-	offered := terms.Terms(p.Data)
+	offered := p.offeredTerms()
 	var rest []string
 	for _, term := range names {
 		switch term = strings.TrimSpace(term); {

@@ -125,7 +125,7 @@ func Suggest(p SuggestPage) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			} else {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "Each station has its own GEV, without a trend, so only the dependence models are ranked.")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "These margins follow each gauge, so only the dependence models are ranked.")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -34,8 +34,13 @@ func Network(t testing.TB, name string) *dataset.Dataset {
 // SimulatedSample reads the sample whose truth is in sampledata/simulated-smith/truth.csv.
 func SimulatedSample(t testing.TB) *dataset.Dataset {
 	t.Helper()
-	all := sampledata.All()
-	d, err := dataset.Read(all[slices.IndexFunc(all, func(s sampledata.Sample) bool { return s.Key == "simulated-smith" })].Input)
+	return Sample(t, "simulated-smith")
+}
+
+// Sample reads one of the shipped samples.
+func Sample(t testing.TB, key string) *dataset.Dataset {
+	t.Helper()
+	d, err := dataset.Read(sampledata.Named(key).Input)
 	if err != nil {
 		t.Fatal(err)
 	}

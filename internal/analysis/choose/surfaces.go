@@ -114,7 +114,7 @@ func shortListSurfaces(ctx context.Context, d, all *dataset.Dataset, asked spec.
 		return nil, 0, err
 	}
 	steady := linear.without(0, surface.Year).without(1, surface.Year)
-	standard := surfaceTerms{[2][]string{terms.DefaultTerms(d, "loc"), terms.DefaultTerms(d, "scale")}, "identity"}
+	standard := surfaceTerms{[2][]string{terms.DefaultTerms(d, s.spec.MarginInfo(), "loc"), terms.DefaultTerms(d, s.spec.MarginInfo(), "scale")}, "identity"}
 	if _, err := s.best(ctx, []surfaceTerms{steady, standard}); err != nil {
 		return nil, 0, err
 	}

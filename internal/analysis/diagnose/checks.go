@@ -33,6 +33,7 @@ var checks = []check{
 	{both(thorough, usedABC), infallible(checkSummaries)},
 	{both(thorough, hasPosterior), infallible(checkPriors)},
 	{always, infallible(WarnOfResult)},
+	{always, infallible(warnIfCondemned)},
 }
 
 // Check fills in the checks of a network's result, and adds the failures to the warnings.

@@ -13,6 +13,7 @@ import (
 	"spate/internal/abc"
 	"spate/internal/analysis/plan"
 	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/analysis/stream"
 	"spate/internal/dataset"
 	"spate/internal/extremes/extcoef"
@@ -162,12 +163,10 @@ func coefficientsIn(bins [][]StationSet, e [][]float64) []float64 {
 	return coefficients
 }
 
-const dependenceRemedy = "Try another dependence model: with this one, chances of joint extremes are wrong, and intervals may be too."
-
 func judgeDependence(c *plan.Fitted, st *dependenceStatistics, observed *TestStatistics, replicates []*TestStatistics) {
 	checks := &c.Result.Checks
-	checks.Pairs = judgeBins(c, result.CheckPairs, "pairs", st.Pairs, observed.Pairs, gather(replicates, func(f *TestStatistics) []float64 { return f.Pairs }))
-	checks.Triplets = judgeBins(c, result.CheckTriplets, "triplets", st.triplets, observed.Triplets, gather(replicates, func(f *TestStatistics) []float64 { return f.Triplets }))
+	checks.Pairs = judgeBins(c, result.CheckPairs, "pairs", st.Pairs, observed.Pairs, gather(replicates, func(f *TestStatistics) []float64 { return f.Pairs }), pairsOffset(observed, replicates))
+	checks.Triplets = judgeBins(c, result.CheckTriplets, "triplets", st.triplets, observed.Triplets, gather(replicates, func(f *TestStatistics) []float64 { return f.Triplets }), offset{p: 1})
 
 	// Ranks tie the top of a group's maximum to one value, so the verdict rests on its mean.
 	means := func(f *TestStatistics) []float64 {
@@ -193,11 +192,15 @@ func judgeDependence(c *plan.Fitted, st *dependenceStatistics, observed *TestSta
 	if z[worst] < 0 {
 		more = "less"
 	}
-	c.Fail(result.CheckGroups, title, "Try another dependence model before you ask about areas.",
+	remedy := "Try another dependence model before you ask about areas."
+	if c.Result.MissesStations() {
+		remedy = "Use " + spec.RecommendedMargins().Offer() + " before you ask about areas."
+	}
+	c.Fail(result.CheckGroups, title, remedy,
 		"The yearly extreme over groups of stations is %s severe in the data than the %s model predicts.", more, c.Model.Dependence.Family.Label)
 }
 
-func judgeBins(c *plan.Fitted, name, sets string, bins [][]StationSet, observed []float64, replicates ensemble) result.Envelope {
+func judgeBins(c *plan.Fitted, name, sets string, bins [][]StationSet, observed []float64, replicates ensemble, overall offset) result.Envelope {
 	if len(bins) == 0 {
 		return result.Envelope{}
 	}
@@ -209,6 +212,15 @@ func judgeBins(c *plan.Fitted, name, sets string, bins [][]StationSet, observed 
 	}
 	env := replicates.envelope(x, observed)
 	title, label := "Dependence in "+sets, c.Model.Dependence.Family.Label
+	if env.P > alpha && overall.p <= alpha {
+		env.P = overall.p
+		how := "more"
+		if overall.size > 0 {
+			how = "less"
+		}
+		c.Fail(name, title, dependenceRemedy(c), "The %s model is a poor fit to %s of stations: over all distances they go together %s than it allows, with a coefficient that is off by %.2f on average.", label, sets, how, math.Abs(overall.size))
+		return env
+	}
 	if env.P > alpha {
 		c.Pass(name, title, "The %s model matches how %s of stations go together, at every distance.", label, sets)
 		return env
@@ -237,6 +249,14 @@ func judgeBins(c *plan.Fitted, name, sets string, bins [][]StationSet, observed 
 	if both {
 		faults += ", and " + fault(other)
 	}
-	c.Fail(name, title, dependenceRemedy, "The %s model is a poor fit to %s of stations: %s.", label, sets, faults)
+	c.Fail(name, title, dependenceRemedy(c), "The %s model is a poor fit to %s of stations: %s.", label, sets, faults)
 	return env
+}
+
+func dependenceRemedy(c *plan.Fitted) string {
+	const consequence = "chances of joint extremes are wrong, and intervals may be too."
+	if c.Result.MissesStations() {
+		return "Surfaces that miss stations spoil the dependence, so " + consequence + " Use " + spec.RecommendedMargins().Offer() + "."
+	}
+	return "Try another dependence model: with this one, " + consequence
 }

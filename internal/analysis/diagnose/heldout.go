@@ -34,7 +34,7 @@ func checkHeldOut(ctx context.Context, c *plan.Fitted) error {
 	projection := r.Data.Projection()
 	points := seq.Map(places, func(p spec.Point) orb.Point { return projection.Forward(orb.Point{p.X, p.Y}) })
 	replicates := make([]*prediction, replicateCount)
-	joint, err := r.JointMargins(ctx, places, r.ReplicateDraws(len(replicates)))
+	joint, err := r.JointMargins(ctx, places, result.Sites, r.ReplicateDraws(len(replicates)))
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -165,7 +166,7 @@ func judgeStations(c *plan.Fitted, observed *TestStatistics, replicates []*TestS
 		return
 	}
 	if len(missed) == 0 && fields {
-		c.Pass(result.CheckStations, title, "No station's record lies further from its fitted GEV than chance allows. The fields were fitted to these same records, so only held-out stations can test the places between.")
+		c.Pass(result.CheckStations, title, "No station's record lies further from its fitted GEV than chance allows. The fields were fitted to these same records, so only stations that are left out can test the places between.")
 		return
 	}
 	if len(missed) == 0 {
@@ -220,6 +221,21 @@ func judgeMargins(c *plan.Fitted, st *marginStatistics, observed *TestStatistics
 		c.Pass(result.CheckMargins, title, "Taken together, the values follow the fitted GEV distributions, out to the most extreme on record.")
 		return
 	}
-	c.Fail(result.CheckMargins, title, "Look for faulty readings in the data set's screening, and try other terms or links.",
+	// The mild tail of a GEV is so thin that one low reading falls outside it. That can steer a likelihood,
+	// but hardly the L-moments, so under those the rest is judged alone.
+	const mild = 0.05
+	from := sort.SearchFloat64s(st.chances, mild)
+	rest := gather(replicates, func(f *TestStatistics) []float64 { return f.quantiles[from:] })
+	byMoments := c.Result.Spec.MarginInfo().ByMoments
+	if byMoments && rest.envelope(x[from:], observed.quantiles[from:]).P > alpha {
+		c.Pass(result.CheckMargins, title, "The values follow the fitted GEV distributions out to the most extreme on record, but the mildest 5%% do not. "+
+			"Those have little pull on a fit by L-moments. They may be faulty readings or incomplete years: see the data set's screening.")
+		return
+	}
+	remedy := "and try other terms or links."
+	if byMoments {
+		remedy = "and compare the levels with the stations' own most extreme years."
+	}
+	c.Fail(result.CheckMargins, title, "Look for faulty readings in the data set's screening, "+remedy,
 		"Taken together, the values do not follow the fitted GEV distributions, so long return periods in particular may be wrong.")
 }

@@ -19,6 +19,8 @@ var errNoReplicates = errors.New("no data set could be simulated from the fit")
 type TestStatistics struct {
 	stations, quantiles, Pairs, Triplets []float64
 	groups                               [][]float64
+	// modelPairs is the mean over the bins of the coefficient in the model that a replicate was drawn from.
+	modelPairs float64
 }
 
 // checkPredictive runs the checks that lay the data beside data simulated from the fit.
@@ -35,8 +37,12 @@ func checkPredictive(ctx context.Context, c *plan.Fitted) error {
 		dependence.Take(u, f)
 		return f
 	}
+	points := r.Data.Points()
 	observed, replicates := take(u), make([]*TestStatistics, replicateCount)
-	err := r.Replicate(ctx, stream.Check, len(replicates), r.Data.Points(), block.PatternOf(u), func(i, _ int, z [][]float64) { replicates[i] = take(z) })
+	err := r.Replicate(ctx, stream.Check, len(replicates), points, block.PatternOf(u), func(i, draw int, z [][]float64) {
+		replicates[i] = take(z)
+		replicates[i].modelPairs = dependence.meanCoefficient(r.Models().Draws[draw], points)
+	})
 	if err != nil {
 		return err
 	}

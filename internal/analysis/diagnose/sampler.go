@@ -13,18 +13,13 @@ import (
 	"spate/internal/chain"
 	"spate/internal/extremes/maxstable"
 	"spate/internal/phrase"
+	"spate/internal/seq"
 	"spate/internal/weighted"
 )
 
 // coordinateNames returns the free parameter that each coordinate stands for, or is nearest to.
 func coordinateNames(c *plan.Fitted) []string {
-	var names []string
-	for _, p := range c.Result.Parameters {
-		if !p.Fixed {
-			names = append(names, p.Name)
-		}
-	}
-	return names
+	return seq.Map(c.Model.Free(), func(j int) string { return c.Result.Parameters[j].Name })
 }
 
 const groupPrefix = "group "
@@ -117,7 +112,7 @@ func compare(c *plan.Fitted, s *plan.Sampled, other abc.Sample) (intervals []res
 	ess := other.ESS * min(1, s.ESS/weighted.ESS(s.Weights))
 	// Three standard errors of a median, in widths of the interval; about thrice that serves for a width.
 	noise := 1 / math.Sqrt(ess)
-	for j, p := range c.Result.Parameters {
+	for j, p := range c.Result.Parameters[:len(draws[0])] {
 		narrow := result.IntervalOf(result.Column(draws, other.Weights, j))
 		intervals = append(intervals, narrow)
 		width := p.Width(p.Posterior.Interval())

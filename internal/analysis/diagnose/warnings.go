@@ -2,9 +2,11 @@ package diagnose
 
 import (
 	"math"
+	"slices"
 
 	"spate/internal/analysis/plan"
 	"spate/internal/analysis/result"
+	"spate/internal/analysis/spec"
 	"spate/internal/phrase"
 	"spate/internal/prior"
 )
@@ -45,4 +47,13 @@ func conflicts(own prior.Prior, p result.Parameter) bool {
 		return math.Abs(math.Log(nearest/p.Estimate)) > 3*p.StdErr/p.Estimate
 	}
 	return math.Abs(nearest-p.Estimate) > 3*max(p.StdErr, 0.01*(own.Quantile(0.995)-own.Quantile(0.005)))
+}
+
+// warnIfCondemned puts that verdict before every other warning, so that it leads wherever they are shown.
+func warnIfCondemned(c *plan.Fitted) {
+	if reason := c.Result.Condemned(); reason != "" {
+		warning := result.DoNotUse + ". " + reason + " Run the recommended analysis, with " + spec.RecommendedMargins().Offer() + "."
+		c.Plan.Warnings = slices.Insert(c.Plan.Warnings, 0, warning)
+		c.Result.Checks.VerdictWarnings = 1
+	}
 }

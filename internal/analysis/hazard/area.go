@@ -76,6 +76,7 @@ func LevelsOver(ctx context.Context, r *result.Result, sim Simulation, p Places,
 			if r.Data.Minima {
 				e.Interval = result.Interval{Lower: -e.Upper, Median: -e.Median, Upper: -e.Lower}
 			}
+			e.Interval = result.Interval{Lower: max(r.Floor(), e.Lower), Median: max(r.Floor(), e.Median), Upper: max(r.Floor(), e.Upper)}
 			row = append(row, e)
 		}
 		rows = append(rows, row)
@@ -100,13 +101,14 @@ func SimulateYears(ctx context.Context, r *result.Result, sim Simulation, p Plac
 	if err != nil {
 		return nil, err
 	}
+	floor := r.Floor()
 	var done atomic.Int64
 	err = r.Replicate(ctx, stream.Years, draws, p.Points, pattern, func(i, draw int, z [][]float64) {
 		dists := distsOf(draw)
 		for t := range each {
 			values := make([]float64, len(dists))
 			for s, d := range dists {
-				values[s] = r.Sign() * d.FromGumbel(z[s][t])
+				values[s] = max(floor, r.Sign()*d.FromGumbel(z[s][t]))
 			}
 			// The draws take turns, so that any long stretch of the years spans the posterior.
 			years[t*draws+i] = SimulatedYear{draw, values}

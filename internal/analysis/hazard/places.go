@@ -74,7 +74,7 @@ func jointDists(ctx context.Context, r *result.Result, p Places, draws []int) (f
 	if p.ungauged == nil || !r.HasField(result.Level) {
 		return p.dists, nil
 	}
-	joint, err := r.JointMargins(ctx, p.ungauged, draws)
+	joint, err := r.JointMargins(ctx, p.ungauged, result.Grid, draws)
 	if err != nil {
 		return nil, err
 	}

@@ -132,7 +132,7 @@ func TestLatentFieldsAreDrawnJointly(t *testing.T) {
 	ranges := []float64{8, 20}
 	r, points := knownLatent(ranges...), []orb.Point{{20, 20}, {21, 20}, {3, 8}, knownGauges[1], {20, 20}}
 	places := seq.Map(points, func(p orb.Point) spec.Point { return spec.Point{X: p[0], Y: p[1]} })
-	joint, err := r.JointMargins(t.Context(), places, seq.Indices(len(r.Draws)))
+	joint, err := r.JointMargins(t.Context(), places, result.Sites, seq.Indices(len(r.Draws)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -160,7 +160,7 @@ func TestLatentFieldsAreDrawnJointly(t *testing.T) {
 		}
 	}
 	r.Spec.Threads = 1
-	again, err := r.JointMargins(t.Context(), places, []int{7})
+	again, err := r.JointMargins(t.Context(), places, result.Sites, []int{7})
 	if err != nil || !slices.Equal(again(2000)(7), distsOf(7)) {
 		t.Errorf("a draw's fields depend on the threads or on the other draws (%v)", err)
 	}

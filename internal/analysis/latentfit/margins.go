@@ -36,7 +36,7 @@ type Margins struct{}
 func (Margins) Info() spec.MarginInfo {
 	return spec.MarginInfo{
 		Choice: spec.Choice{Value: spec.LatentMargins, Label: "Latent processes", Help: "The GEV follows the landscape around its surfaces, so each station keeps its own character and uncertainty grows away from the gauges. Slower."},
-		Noun:   "latent margins", BetweenGauges: true, RandomFields: true, Recommended: true,
+		Noun:   "latent margins", BetweenGauges: true, RandomFields: true,
 		Defaults: map[string]string{"method": spec.CompositeCurvature}, Partners: latentPartners, Sampler: spec.AdaptiveGibbs,
 		FormNote: "Latent margins have a method of their own, which takes the place of ABC-cs: the curvature-adjusted composite posterior, by adaptive Gibbs sampling. The effort is that of every station’s 100-year level.",
 		Resolve:  resolveLatent, RefuseElsewhere: refuseWithoutLatent, Adopt: adoptForLatent,

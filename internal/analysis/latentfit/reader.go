@@ -51,28 +51,23 @@ func (m latentReader) AtPoints(year int, draws []int, kind result.Kind) func(spe
 	}
 	return func(p spec.Point) result.GEVDraws {
 		at := m.Locator.Locate(p)
-		row := m.Point(at, year)
-		g := m.Draws(row, coefficients, centre)
-		g.Interpolated = at.Interpolated
+		var shifts func() []surfacefit.Shift
 		if m.HasField(kind) {
-			g.Dists = func() func(int) gev.Dist {
-				shifts := fields().at(at.Plane)
-				return func(draw int) gev.Dist { return m.Dist(row, coefficients.Draws[draw], shifts[draw]) }
-			}
+			shifts = func() []surfacefit.Shift { return fields().at(at.Plane) }
 		}
-		return g
+		return m.PointDraws(at, year, coefficients, centre, shifts)
 	}
 }
 
-func (m latentReader) Joint(ctx context.Context, points []spec.Point, draws []int) (result.JointDists, error) {
+func (m latentReader) Joint(ctx context.Context, points []spec.Point, _ result.Support, draws []int) (result.JointDists, error) {
 	located := seq.Map(points, m.Locator.Locate)
 	shifts, err := jointShifts(ctx, m.Result, seq.Map(located, func(at terms.Located) orb.Point { return at.Plane }), draws)
 	return func(year int) func(int) []gev.Dist {
-		rows := seq.Map(located, func(at terms.Located) *surfacefit.Place { return m.Point(at, year) })
+		rows := seq.Map(located, func(at terms.Located) func(int) *surfacefit.Place { return m.PointByDraw(at, year) })
 		return func(draw int) []gev.Dist {
 			dists := make([]gev.Dist, len(rows))
 			for i, row := range rows {
-				dists[i] = m.Dist(row, m.Shared.Draws[draw], shifts[draw][i])
+				dists[i] = m.Dist(row(draw), m.Shared.Draws[draw], shifts[draw][i])
 			}
 			return dists
 		}

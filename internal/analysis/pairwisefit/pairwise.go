@@ -3,6 +3,7 @@ package pairwisefit
 
 import (
 	"context"
+	"slices"
 
 	"spate/internal/analysis/model"
 	"spate/internal/analysis/plan"
@@ -30,9 +31,11 @@ func (Method) Draw(_ context.Context, p *plan.Plan, m *model.Model, _ *result.Re
 		p.Warnf("Sandwich errors for %d parameters from %d years tend to be too small. Use ABC-cs for intervals.", len(m.Fit.X), years)
 	}
 	if p.Ranked() && len(m.Dependence.Free) > 0 {
-		p.Warnf("Sandwich errors of the dependence take each station's fit as exact, and tend to be too small. Use ABC-cs for their intervals.")
+		p.Warnf("Sandwich errors of the dependence take each station's margins as exact, and tend to be too small. Use ABC-cs for their intervals.")
 	}
-	if len(p.Spec.Priors) > 0 {
+	ownPrior := func(j int) bool { _, own := m.OwnPrior(j); return own }
+	// Random fields have a sampler of their own, which heeds their priors.
+	if len(p.Spec.Priors) > 0 && !p.Spec.MarginInfo().RandomFields || slices.ContainsFunc(m.Dependence.Free, ownPrior) {
 		p.Warnf("The pairwise method takes no account of priors, except that one for the nugget frees it. Use ABC-cs to apply them.")
 	}
 	return &plan.Posterior{Sample: m.Approximate(p.Spec.Seed)}, nil

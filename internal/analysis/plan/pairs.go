@@ -1,9 +1,6 @@
 package plan
 
 import (
-	"fmt"
-	"slices"
-
 	"spate/internal/extremes/pairwise"
 	"spate/internal/fault"
 )
@@ -19,12 +16,28 @@ func (p *Plan) choosePairs() error {
 		return fault.Inputf("", "No two stations at different places have a value in the same year, so their dependence cannot be estimated. Check the coordinates and the years.")
 	}
 	if partners < n-1 {
-		d := *p.Data
-		d.Notes = append(slices.Clone(d.Notes), fmt.Sprintf("The pairwise likelihood uses %d of the %d pairs of stations: each station's %d nearest neighbours, and %d others spread out to its farthest. The setting \"pairs\" changes that.",
-			len(p.Pairs), n*(n-1)/2, (partners+1)/2, partners/2))
-		p.Data = &d
+		p.Notef("The pairwise likelihood uses %d of the %d pairs of stations: each station's %d nearest neighbours, and %d others spread out to its farthest. The setting \"pairs\" changes that.",
+			len(p.Pairs), n*(n-1)/2, (partners+1)/2, partners/2)
 	}
+	p.leaveOutTwins()
 	return nil
+}
+
+// LeaveOutPairs takes some pairs from the likelihood, unless that would leave it none.
+func (p *Plan) LeaveOutPairs(unwanted func(pairwise.Pair) bool) {
+	var kept []pairwise.Pair
+	var omitted [][2]int
+	for _, pair := range p.Pairs {
+		if unwanted(pair) {
+			omitted = append(omitted, [2]int{pair.I, pair.J})
+		} else {
+			kept = append(kept, pair)
+		}
+	}
+	if kept != nil {
+		p.Pairs = kept
+		p.OmittedPairs = append(p.OmittedPairs, omitted...)
+	}
 }
 
 // maxPairs bounds the pairs that a user can ask for, so that a run fits in memory.

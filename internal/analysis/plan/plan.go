@@ -26,6 +26,8 @@ type Plan struct {
 	Spec     spec.Spec
 	Formulas [3]surface.Formula
 	Pairs    []pairwise.Pair
+	// OmittedPairs holds the stations of the pairs that were chosen, and then left out.
+	OmittedPairs [][2]int
 	// Candidates are the dependence models to choose among.
 	Candidates []*model.Dependence
 
@@ -76,6 +78,9 @@ func (p *Plan) planNetwork(kind MarginKind) error {
 	}
 	set, err := p.planTerms()
 	if err != nil {
+		return err
+	}
+	if err := p.checkOwnValues(); err != nil {
 		return err
 	}
 	if err := p.planDependence(set, kind.Parameters(p)); err != nil {

@@ -10,8 +10,10 @@ import (
 	"spate/internal/analysis/stream"
 	"spate/internal/analysis/terms"
 	"spate/internal/dataset"
+	"spate/internal/extremes/surface"
 	"spate/internal/fault"
 	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 // chooseData leaves out what the user asked to and the stations that the margins cannot serve, and lists the pairs.
@@ -143,4 +145,13 @@ func (p *Plan) checkPoints() error {
 		return fault.Inputf("at", "at: %s give each station its own GEV, so there are no values between the gauges. Use %s or response surfaces (--margins surface), or leave the points out.", kind.Noun, spec.RecommendedMargins().Offer())
 	}
 	return terms.CheckPoints(p.Data, "at", p.Spec.Points)
+}
+
+// checkOwnValues asks for what the run's ungauged points must bring with them.
+func (p *Plan) checkOwnValues() error {
+	if len(p.Spec.Points) == 0 {
+		return nil
+	}
+	variables := slices.Concat(seq.Map(p.Formulas[:], surface.Formula.Variables)...)
+	return terms.CheckOwnValues(p.Data, "point", p.Spec.Points, terms.SiteSpecificAmong(p.Data, variables))
 }

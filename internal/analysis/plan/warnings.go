@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"slices"
 
 	"spate/internal/analysis/model"
 	"spate/internal/analysis/result"
@@ -48,4 +49,11 @@ func (p *Plan) WarnOfPoints(r *result.Result) {
 			p.Warnf("%v Such places have empty cells in return-levels.csv.", err)
 		}
 	}
+}
+
+// Notef adds a sentence to the notes that the run keeps with its data.
+func (p *Plan) Notef(format string, args ...any) {
+	d := *p.Data
+	d.Notes = append(slices.Clone(d.Notes), fmt.Sprintf(format, args...))
+	p.Data = &d
 }

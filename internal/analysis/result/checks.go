@@ -4,19 +4,21 @@ import "spate/internal/dataset"
 
 // The names of the checks, which are also the stems of their figures' files.
 const (
-	CheckStations  = "check-stations"
-	CheckMargins   = "check-margins"
-	CheckPairs     = "check-pairs"
-	CheckTriplets  = "check-triplets"
-	CheckGroups    = "check-groups"
-	CheckHeldOut   = "check-held-out"
-	CheckSpread    = "check-spread"
-	CheckChains    = "check-chains"
-	CheckESS       = "check-sample-size"
-	CheckTolerance = "check-tolerance"
-	CheckCoverage  = "check-coverage"
-	CheckSummaries = "check-summaries"
-	CheckPriors    = "check-priors"
+	CheckStations     = "check-stations"
+	CheckMargins      = "check-margins"
+	CheckPairs        = "check-pairs"
+	CheckTriplets     = "check-triplets"
+	CheckGroups       = "check-groups"
+	CheckHeldOut      = "check-held-out"
+	CheckLeaveOneOut  = "check-leave-one-out"
+	CheckMarginChains = "check-margin-chains"
+	CheckSpread       = "check-spread"
+	CheckChains       = "check-chains"
+	CheckESS          = "check-sample-size"
+	CheckTolerance    = "check-tolerance"
+	CheckCoverage     = "check-coverage"
+	CheckSummaries    = "check-summaries"
+	CheckPriors       = "check-priors"
 )
 
 // Checks holds the verdicts on a fit, and the evidence for each. A check that does not apply to a
@@ -26,6 +28,8 @@ const (
 // It is stored with encoding/gob: add fields freely, but never rename or retype one.
 type Checks struct {
 	List []Check
+	// VerdictWarnings counts the leading Result.Warnings that only repeat [Result.Condemned], for files that have no heading.
+	VerdictWarnings int
 
 	// Stations has an entry for each station, saying how far the surfaces are from its record.
 	Stations []StationCheck
@@ -39,7 +43,7 @@ type Checks struct {
 	// Spread has an entry for each free parameter.
 	Spread []SpreadCheck
 
-	// Halved has an entry for each of Result.Parameters: its interval at half the tolerance.
+	// Halved has an entry for each of Result.Parameters that the sampler drew, which come first: its interval at half the tolerance.
 	Halved []Interval
 	// Ranks and Summaries are in the sampler's coordinates, each named for the parameter that it is nearest to.
 	Ranks     []RankCheck

@@ -20,8 +20,12 @@ func (r *Result) LikelihoodDiffers(other *Result) string {
 	if !slices.EqualFunc(r.Sites, other.Sites, func(a, b Site) bool { return slices.Equal(a.Estimate, b.Estimate) }) {
 		return "other at-site margins"
 	}
+	if r.Spec.MarginInfo().Ranked && r.HasTrend() != other.HasTrend() {
+		return "other ranks"
+	}
 	n := len(r.Data.Stations)
-	if r.Spec.Partners(n) != other.Spec.Partners(n) && !slices.Equal(r.UsedPairs(), other.UsedPairs()) {
+	sameChoice := r.Spec.Partners(n) == other.Spec.Partners(n) && slices.Equal(r.OmittedPairs, other.OmittedPairs)
+	if !sameChoice && !slices.Equal(r.UsedPairs(), other.UsedPairs()) {
 		return "other pairs of stations"
 	}
 	return ""
@@ -35,5 +39,10 @@ func (r *Result) SomePairsUsed() bool {
 
 // UsedPairs returns the pairs of stations in the run's likelihood.
 func (r *Result) UsedPairs() []pairwise.Pair {
-	return pairwise.Choose(r.Data.Points(), r.Data.Values, r.Spec.Partners(len(r.Data.Stations)))
+	omitted := map[[2]int]bool{}
+	for _, pair := range r.OmittedPairs {
+		omitted[pair] = true
+	}
+	chosen := pairwise.Choose(r.Data.Points(), r.Data.Values, r.Spec.Partners(len(r.Data.Stations)))
+	return slices.DeleteFunc(chosen, func(p pairwise.Pair) bool { return omitted[[2]int{p.I, p.J}] })
 }

@@ -2,6 +2,7 @@ package result
 
 import (
 	"math"
+	"sync"
 
 	"spate/internal/analysis/overview"
 	"spate/internal/extremes/maxstable"
@@ -163,3 +164,6 @@ func (t *intervalTable) at(x float64) Interval {
 	a, b, w := t.nodes[i], t.nodes[i+1], position-float64(i)
 	return Interval{a.Lower + w*(b.Lower-a.Lower), a.Median + w*(b.Median-a.Median), a.Upper + w*(b.Upper-a.Upper)}
 }
+
+// ForgetModels drops what [Result.Models] has worked out. It is for a fit that is still adding to the draws.
+func (r *Result) ForgetModels() { r.derived.modelsOnce = sync.Once{} }

@@ -20,8 +20,12 @@ const (
 	GridWork = 40_000_000
 )
 
-// Surface returns the posterior median of a quantity at points of the plane, in the year Spec.Year.
-// It is NaN where [Result.Intervals] is.
+// MapsMean reports whether [Result.Surface] gives the posterior mean of a kind of quantity. A random field
+// of shapes varies so little that the steps of a sample median would show as ragged contours.
+func (r *Result) MapsMean(kind Kind) bool { return kind == Shape && r.HasField(kind) }
+
+// Surface returns the posterior median of a quantity at points of the plane, or its mean, in the year
+// Spec.Year. It is NaN where [Result.Intervals] is.
 func (r *Result) Surface(points []orb.Point, q Quantity) []float64 {
 	projection := r.Data.Projection()
 	places := make([]spec.Point, len(points))
@@ -53,7 +57,8 @@ func (r *Result) overPoints(points []spec.Point, q Quantity, year, work int, bou
 	if n := max(400, work/max(1, len(points))); n < len(r.Draws) {
 		chosen = weighted.Resample(r.Weights, n)
 	}
-	drawsAt, read, pointEstimate := m.AtPoints(year, chosen, q.Kind), q.Reader(r.Sign()), r.Traits().PointEstimate
+	drawsAt, read, pointEstimate := m.AtPoints(year, chosen, q.Kind), r.reader(q), r.Traits().PointEstimate
+	mean := !bounds && r.MapsMean(q.Kind)
 	describe := func(from, to int) {
 		var sample weighted.Sample
 		for i := from; i < to; i++ {
@@ -66,7 +71,9 @@ func (r *Result) overPoints(points []spec.Point, q Quantity, year, work int, bou
 				continue
 			}
 			sample = draws.sample(sample, read)
-			if !pointEstimate {
+			if mean {
+				v.Median = Summarise(sample).Mean
+			} else if !pointEstimate {
 				v.Median = sample.Quantile(0.5)
 			}
 			if bounds {

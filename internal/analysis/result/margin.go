@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"spate/internal/analysis/spec"
+	"spate/internal/analysis/terms"
 	"spate/internal/extremes/gev"
 	"spate/internal/fault"
 	"spate/internal/phrase"
@@ -18,7 +19,7 @@ import (
 func (r *Result) Sign() float64 { return r.Data.Sign() }
 
 // Summary describes a quantity.
-func (m *Margin) Summary(q Quantity) Summary { return m.Describe(q.Reader(m.result.Sign())) }
+func (m *Margin) Summary(q Quantity) Summary { return m.Describe(m.result.reader(q)) }
 
 // InterpolatedIn lists the covariates that were interpolated for any of the margins.
 func InterpolatedIn(margins []Margin) []string {
@@ -56,10 +57,13 @@ func (r *Result) MarginFinder(year int) (func(spec.Point) Margin, error) {
 }
 
 // Margins returns the margin of each point in a year. The error is a [fault.Input]: that of
-// [Result.MarginFinder], or that the surfaces give no distribution at a point.
+// [Result.MarginFinder], that a point lacks what is [Result.SiteSpecific], or that the surfaces give no distribution at a point.
 func (r *Result) Margins(points []spec.Point, year int) ([]Margin, error) {
 	marginAt, err := r.MarginFinder(year)
 	if err != nil {
+		return nil, err
+	}
+	if err := terms.CheckOwnValues(r.Data, "", points, r.SiteSpecific()); err != nil {
 		return nil, err
 	}
 	margins := seq.Map(points, marginAt)
@@ -74,9 +78,9 @@ func (r *Result) Margins(points []spec.Point, year int) ([]Margin, error) {
 
 // JointMargins returns the distributions of some points under each of some draws, with any random fields
 // drawn at all the points together.
-func (r *Result) JointMargins(ctx context.Context, points []spec.Point, draws []int) (JointDists, error) {
+func (r *Result) JointMargins(ctx context.Context, points []spec.Point, support Support, draws []int) (JointDists, error) {
 	if m, ok := r.MarginModel().(FieldModel); ok {
-		return m.Joint(ctx, points, draws)
+		return m.Joint(ctx, points, support, draws)
 	}
 	if _, err := r.MarginFinder(r.Spec.Year); err != nil {
 		return nil, err

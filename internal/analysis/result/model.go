@@ -2,6 +2,7 @@ package result
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"spate/internal/analysis/spec"
@@ -51,7 +52,30 @@ type FieldModel interface {
 	// HasField reports whether a field bears on a kind of quantity.
 	HasField(kind Kind) bool
 	// Joint draws the fields at all the points together, under each of some draws.
-	Joint(ctx context.Context, points []spec.Point, draws []int) (JointDists, error)
+	Joint(ctx context.Context, points []spec.Point, support Support, draws []int) (JointDists, error)
+}
+
+// Support says what some points stand for.
+type Support int
+
+const (
+	// Sites are places of their own, each of which may have a local effect.
+	Sites Support = iota
+	// Grid points stand for an area. They leave out local effects, whose greatest would grow without bound with their count.
+	Grid
+)
+
+// Floored is a [MarginModel] that may know its quantity never to be negative. Levels are then held at 0.
+type Floored interface {
+	NonNegative() bool
+}
+
+// Floor returns the least value that a level can take, on the user's scale.
+func (r *Result) Floor() float64 {
+	if m, ok := r.MarginModel().(Floored); ok && m.NonNegative() {
+		return 0
+	}
+	return math.Inf(-1)
 }
 
 // JointDists gives, for a year, the distributions of some points under a draw.
@@ -115,7 +139,7 @@ func (r *Result) Traits() Traits {
 		BetweenGauges: kind.BetweenGauges,
 		RandomFields:  kind.RandomFields,
 		FollowsGauges: kind.RandomFields || !kind.BetweenGauges,
-		PointEstimate: r.Spec.MethodInfo().PointEstimate,
+		PointEstimate: r.Spec.MethodInfo().PointEstimate && !kind.RandomFields,
 		Estimates:     !kind.RandomFields,
 		PairwiseFit:   network && kind.PairwiseFit,
 	}
@@ -129,6 +153,7 @@ func (r *Result) MarginModel() MarginModel {
 	r.derived.marginsOnce.Do(func() {
 		r.derived.margins = marginReaders[r.Spec.Margins].Open(r)
 		r.derived.trend = slices.Contains(r.derived.margins.Variables(Level), surface.Year)
+		r.derived.siteSpecific = terms.SiteSpecificAmong(r.Data, r.derived.margins.Variables(Level))
 	})
 	return r.derived.margins
 }
@@ -145,16 +170,26 @@ func (r *Result) HasField(kind Kind) bool {
 	return ok && m.HasField(kind)
 }
 
-// Interpolated lists the station columns that a map has to interpolate between stations.
-func (r *Result) Interpolated() []string {
+// Covariates lists the station columns, other than the coordinates, that the margins depend on.
+func (r *Result) Covariates() []string {
 	return terms.CovariatesAmong(r.Data, r.MarginModel().Variables(Level))
 }
 
-// MissesStations reports whether the checks found response surfaces to be off at some stations.
-func (r *Result) MissesStations() bool {
-	if r.Traits().FollowsGauges {
-		return false
-	}
-	return r.Checks.HeldOut != nil && slices.Contains(r.Checks.HeldOut.Missed, true) ||
-		slices.ContainsFunc(r.Checks.List, func(c Check) bool { return c.Name == CheckStations && c.Failed })
+// SiteSpecific lists the covariates that an ungauged place must bring with it, such as its drainage
+// area. While there are any, nothing can be mapped between the gauges without a grid of them.
+func (r *Result) SiteSpecific() []string {
+	r.MarginModel()
+	return r.derived.siteSpecific
+}
+
+// Interpolated lists the covariates that are interpolated between the stations for a place that lacks them.
+func (r *Result) Interpolated() []string {
+	return slices.DeleteFunc(r.Covariates(), func(name string) bool { return slices.Contains(r.SiteSpecific(), name) })
+}
+
+// SiteModel is a [SpatialModel] under which each site has an effect of its own, so that a gauge's record says
+// much of its own site and far less of the next.
+type SiteModel interface {
+	// Gauge returns a station that is very near a point, or −1, and whether the point is that station's own site.
+	Gauge(p spec.Point) (station int, same bool)
 }

@@ -7,6 +7,7 @@ import (
 	"spate/internal/analysis/overview"
 	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
+	"spate/internal/extremes/regional"
 )
 
 // Result is a finished analysis. It holds all that its figures and tables need.
@@ -31,9 +32,17 @@ type Result struct {
 	Sites []Site
 	// Latent is nil unless the margins are latent. Parameters then ends with each field's sill and range, and the coupling.
 	Latent *Latent
+	// Regional is nil unless the margins are regional. Parameters then ends with its own, and Draws take its draws in turn.
+	Regional *regional.Posterior
+	// CrossValidation is nil unless the run predicted each station from the others.
+	CrossValidation *CrossValidation
+	// IndexFlood is nil unless the run has the analysis by L-moments beside it.
+	IndexFlood *IndexFlood
 	// Frequency is the analysis of a single gauge, and is nil for a network.
 	Frequency *Frequency
 
+	// OmittedPairs holds the stations of the pairs that the likelihood left out, such as twin gauges.
+	OmittedPairs [][2]int
 	// Candidates lists the models among which "auto" chose, best first.
 	Candidates []Candidate
 	// PairwiseLogLik is the maximum of the pairwise log-likelihood, and CLIC its information criterion.
@@ -56,9 +65,10 @@ type Result struct {
 		marginsOnce, pairsOnce, modelsOnce sync.Once
 		margins                            MarginModel
 		// trend is true where the margins change with the year.
-		trend  bool
-		pairs  []overview.Pair
-		models *DependenceModels
+		trend        bool
+		siteSpecific []string
+		pairs        []overview.Pair
+		models       *DependenceModels
 	}
 }
 

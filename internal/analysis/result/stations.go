@@ -38,6 +38,15 @@ func (q Quantity) Reader(sign float64) func(gev.Dist) float64 {
 	return func(d gev.Dist) float64 { return sign * d.FromGumbel(u) }
 }
 
+// reader is [Quantity.Reader] for the run, with levels held at its [Result.Floor].
+func (r *Result) reader(q Quantity) func(gev.Dist) float64 {
+	read, floor := q.Reader(r.Sign()), r.Floor()
+	if q.Kind != Level || math.IsInf(floor, -1) {
+		return read
+	}
+	return func(d gev.Dist) float64 { return max(floor, read(d)) }
+}
+
 // ParameterDraws returns the draws of Parameters[j].
 func (r *Result) ParameterDraws(j int) weighted.Sample { return Column(r.Draws, r.Weights, j) }
 
@@ -67,7 +76,7 @@ func (r *Result) AtStation(s int, q Quantity) Summary {
 
 // StationDraws returns the draws of a quantity at station s, in the year Spec.Year.
 func (r *Result) StationDraws(s int, q Quantity) weighted.Sample {
-	return r.MarginModel().AtStation(s, r.Spec.Year).sample(nil, q.Reader(r.Sign()))
+	return r.MarginModel().AtStation(s, r.Spec.Year).sample(nil, r.reader(q))
 }
 
 // ResidualsByYear is [Result.Residuals] with the gaps in place.

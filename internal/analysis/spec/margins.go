@@ -3,6 +3,8 @@ package spec
 import (
 	"net/url"
 	"slices"
+
+	"spate/internal/dataset"
 )
 
 // The kinds of margins that a field names: as its default, or as the kind that it belongs to.
@@ -26,6 +28,10 @@ type MarginInfo struct {
 	Ranked bool
 	// PairwiseFit is true where the pairwise estimates and the CLIC are those of the run's own model.
 	PairwiseFit bool
+	// ByMoments is true where the margins are fitted to L-moments, on which a few mild values have little pull.
+	ByMoments bool
+	// PartialCovariates is true where a term may lack a value at some stations.
+	PartialCovariates bool
 	// Recommended marks the one kind that warnings and pages lead to.
 	Recommended bool
 
@@ -33,9 +39,13 @@ type MarginInfo struct {
 	Defaults map[string]string
 	// Partners is how many partners each station has under pairs=auto, or 0 for the usual rule.
 	Partners int
+	// Keep is the share of simulations that the adaptive sampler keeps by default, or 0 for the usual one.
+	Keep float64
 	// Sampler is the one that the margins bring with them, if any, and FormNote tells the form's reader so.
 	Sampler, FormNote string
 
+	// DefaultTerms returns those of the field "loc", "scale" or "shape" on some data. If it is nil, they are the usual ones.
+	DefaultTerms func(d *dataset.Dataset, field string) []string
 	// Resolve fills in what the margins decide, and refuses what makes no sense with them. It may be nil.
 	Resolve func(*Spec) error
 	// RefuseElsewhere refuses, under other margins, what only these can heed. It may be nil.
@@ -75,9 +85,29 @@ func RecommendedMargins() MarginInfo {
 // Offer names the margins as a remedy does, with their flag.
 func (m MarginInfo) Offer() string { return m.Noun + " (--margins " + m.Value + ")" }
 
+// usualKeep returns the share of simulations that is kept by default. The margins' own is a wide one,
+// which holds only under the adaptive sampler's adjustment.
+func (s Spec) usualKeep() float64 {
+	const usual = 0.1
+	adjusted := slices.Contains([]string{Auto, AdaptiveSampler}, s.Sampler) && s.Adjust != "none" && s.Summary != GroupsSummary
+	if own := s.MarginInfo().Keep; own > 0 && adjusted {
+		return own
+	}
+	return usual
+}
+
+// GivenValues is [Spec.Values] less a share kept that only follows from the other settings, so that it follows a change in them too.
+func (s Spec) GivenValues() url.Values {
+	values := s.Values()
+	if s.Keep == s.usualKeep() {
+		values.Del("keep")
+	}
+	return values
+}
+
 // WithMargins returns the settings for a run like this one under another kind of margins.
 func (s Spec) WithMargins(kind MarginInfo) url.Values {
-	values := s.Values()
+	values := s.GivenValues()
 	for _, f := range Fields {
 		_, ofOld := s.MarginInfo().Defaults[f.Name]
 		_, ofNew := kind.Defaults[f.Name]
@@ -110,3 +140,6 @@ func (s *Spec) Resolve() error {
 	}
 	return s.resolveMethod()
 }
+
+// Recommended returns the settings of the run that needs no choices.
+func Recommended() url.Values { return url.Values{"margins": {RecommendedMargins().Value}} }

@@ -101,7 +101,6 @@ func Parse(values url.Values) (Spec, error) {
 		Simulations: p.integer("simulations", minSimulations, maxSimulations),
 		ESS:         p.integer("ess", 100, 50_000),
 		Extend:      p.extensions(),
-		Keep:        p.number("keep", 0.01, 0.5),
 		Seed:        p.seed(),
 		Threads:     p.integer("threads", 1, 1024),
 		Periods:     p.periods(),
@@ -115,6 +114,10 @@ func Parse(values url.Values) (Spec, error) {
 		Pairs:           p.pairs(),
 		Unit:            p.unit("unit"),
 		DistanceUnit:    p.unit("distance-unit"),
+	}
+	spec.Keep = spec.usualKeep()
+	if p.one("keep") != "" {
+		spec.Keep = p.number("keep", 0.01, 0.5)
 	}
 	if p.choice("latent-shape") == Yes {
 		spec.LatentShape = Yes

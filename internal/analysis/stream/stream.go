@@ -13,7 +13,9 @@ const (
 	HoldOut      = 5
 	HeldOutCheck = 6
 	// Round 7 is that of simulate.Fields.
-	Refinement = 8
+	Refinement  = 8
+	Regional    = 9
+	RegionalFit = 10
 	// Sampler is the first of the sampler's rounds, which count upwards.
 	Sampler = 100
 	// Rejection lies beyond the rounds of the short run that places its region.

@@ -56,10 +56,7 @@ func (m surfaceModel) Typical(s int) func(int) gev.Dist { return m.TypicalOf(s, 
 func (m surfaceModel) AtPoints(year int, draws []int, _ result.Kind) func(spec.Point) result.GEVDraws {
 	coefficients, centre := m.Subset(draws), m.Central(m.Shared)
 	return func(p spec.Point) result.GEVDraws {
-		at := m.Locator.Locate(p)
-		g := m.Draws(m.Point(at, year), coefficients, centre)
-		g.Interpolated = at.Interpolated
-		return g
+		return m.PointDraws(m.Locator.Locate(p), year, coefficients, centre, nil)
 	}
 }
 

@@ -107,6 +107,27 @@ func (m *Reader) Draws(p *Place, c CoefficientDraws, centre []float64) result.GE
 	}
 }
 
+// PointDraws is [Reader.Draws] at any point in a year, where fields, which may be nil, gives the shift in each draw.
+func (m *Reader) PointDraws(at terms.Located, year int, c CoefficientDraws, centre []float64, fields func() []Shift) result.GEVDraws {
+	g := m.Draws(m.Point(at, year), c, centre)
+	g.Interpolated = at.Interpolated
+	placeIn := m.PointByDraw(at, year)
+	plain := func(draw int) gev.Dist { return m.Dist(placeIn(draw), c.Draws[draw], Shift{}) }
+	g.Dists = func() func(int) gev.Dist {
+		if fields == nil {
+			return plain
+		}
+		shifts := fields()
+		return func(draw int) gev.Dist { return m.Dist(placeIn(draw), c.Draws[draw], shifts[draw]) }
+	}
+	return g
+}
+
+// PointByDraw is [Reader.Point] with the error of any interpolated covariate: see [terms.ByDraw].
+func (m *Reader) PointByDraw(at terms.Located, year int) func(draw int) *Place {
+	return terms.ByDraw(at, func(at terms.Located) *Place { return m.Point(at, year) })
+}
+
 // Subset returns the shared coefficients of some draws, with equal weights, or of all if none are listed.
 func (m *Reader) Subset(draws []int) CoefficientDraws {
 	if draws == nil {

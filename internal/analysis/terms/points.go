@@ -11,6 +11,8 @@ import (
 	"spate/internal/dataset"
 	"spate/internal/fault"
 	"spate/internal/geo"
+	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 // ReadPoints reads a file laid out like d's stations. Its errors are about the field "at".
@@ -50,7 +52,7 @@ func CheckPoints(d *dataset.Dataset, field string, points []spec.Point) error {
 		}
 		for _, name := range slices.Sorted(maps.Keys(p.Covariates)) {
 			if !slices.ContainsFunc(d.Covariates, func(c dataset.Covariate) bool { return c.Name == name }) {
-				return fault.Inputf(field, "%s: %s has a value for %q, which is not a further column of the stations. Check its spelling, or leave it out.", field, p.ID, name)
+				return fault.Inputf(field, "%s: %s has a value for %q, which is not a further column of the stations. %s", field, p.ID, name, columnsOnOffer(d))
 			}
 		}
 	}
@@ -67,4 +69,11 @@ func StationPoint(d *dataset.Dataset, s int) spec.Point {
 		}
 	}
 	return p
+}
+
+func columnsOnOffer(d *dataset.Dataset) string {
+	if len(d.Covariates) == 0 {
+		return "They have none, so leave it out."
+	}
+	return "Check its spelling: they have " + phrase.List(seq.Map(d.Covariates, func(c dataset.Covariate) string { return c.Name })) + "."
 }

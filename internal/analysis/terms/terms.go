@@ -61,9 +61,12 @@ func Terms(d *dataset.Dataset) []string {
 	return append(names, surface.Year)
 }
 
-// DefaultTerms lists the terms that the field "loc", "scale" or "shape" has by default: both
-// coordinates for the first two, or as many of them as the stations can tell apart.
-func DefaultTerms(d *dataset.Dataset, field string) []string {
+// DefaultTerms lists the terms that the field "loc", "scale" or "shape" has by default. Unless the kind of
+// margins has its own, they are both coordinates for the first two, or as many of them as the stations can tell apart.
+func DefaultTerms(d *dataset.Dataset, kind spec.MarginInfo, field string) []string {
+	if kind.DefaultTerms != nil {
+		return kind.DefaultTerms(d, field)
+	}
 	if field == "shape" {
 		return nil
 	}
@@ -85,7 +88,7 @@ func FormulasOf(d *dataset.Dataset, s spec.Spec) (formulas [3]surface.Formula, e
 	for k, text := range [3]string{s.Loc, s.Scale, s.Shape} {
 		field := spec.SurfaceNames[k]
 		if text == "" {
-			text = strings.Join(DefaultTerms(d, field), "+")
+			text = strings.Join(DefaultTerms(d, s.MarginInfo(), field), "+")
 		}
 		f, err := surface.Parse(text)
 		if err != nil {
@@ -102,7 +105,7 @@ func FormulasOf(d *dataset.Dataset, s spec.Spec) (formulas [3]surface.Formula, e
 				return slices.ContainsFunc(t, func(f surface.Factor) bool { return f.Variable != surface.Year })
 			})
 		}
-		if err := checkValues(d, v, f, field); err != nil {
+		if err := checkValues(d, v, f, field, s.MarginInfo().PartialCovariates); err != nil {
 			return formulas, err
 		}
 		formulas[k] = f
@@ -110,7 +113,11 @@ func FormulasOf(d *dataset.Dataset, s spec.Spec) (formulas [3]surface.Formula, e
 	return formulas, nil
 }
 
-func checkValues(d *dataset.Dataset, v Variables, f surface.Formula, field string) error {
+// checkValues refuses a term that has no value at some station or, if it may be partial, at all but two.
+func checkValues(d *dataset.Dataset, v Variables, f surface.Formula, field string, partial bool) error {
+	if partial {
+		return checkPartialValues(d, v, f, field)
+	}
 	for s, station := range d.Stations {
 		for _, name := range f.Variables() {
 			if name != surface.Year && math.IsNaN(v[name][s]) {
@@ -127,3 +134,18 @@ func checkValues(d *dataset.Dataset, v Variables, f surface.Formula, field strin
 }
 
 func CoefficientName(k int, t surface.Term) string { return spec.SurfaceNames[k] + "." + t.String() }
+
+func checkPartialValues(d *dataset.Dataset, v Variables, f surface.Formula, field string) error {
+	known := make([]int, len(f))
+	for s := range d.Stations {
+		for j, x := range v.Row(f, s, d.Years[0]) {
+			if math.Abs(x) < 1e100 {
+				known[j]++
+			}
+		}
+	}
+	if j := slices.IndexFunc(known, func(n int) bool { return n < min(2, len(d.Stations)) }); j >= 0 {
+		return fault.Inputf(field, "%s: the term %s has a value at fewer than two stations. A logarithm needs positive values. Fill the column in, or leave that term out.", field, f[j])
+	}
+	return nil
+}

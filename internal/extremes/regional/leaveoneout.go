@@ -59,7 +59,7 @@ func (f *surface) marginalPrior(draw state, distances triangle) ([]float64, tria
 			floats.AddScaled(row, draw.priorSDs[j]*draw.priorSDs[j]*c.values[s], c.values[:s+1])
 		}
 		for _, s := range c.unknown {
-			covariance[s][s] += math.Pow(draw.coefficients[j]*c.sd/c.unit, 2)
+			covariance[s][s] += square(draw.coefficients[j] * c.sd / c.unit)
 		}
 	}
 	return mean, covariance

@@ -139,7 +139,7 @@ func (m *model) simulatedLevels(replicates []replicate, n int) []Summaries {
 		if !solved {
 			unsolved++
 		}
-		weights[i] = math.Exp(-math.Pow((levels[i][LSkewness]-skewness.mean)/skewness.sd, 2) / 2)
+		weights[i] = math.Exp(-square((levels[i][LSkewness]-skewness.mean)/skewness.sd) / 2)
 	}
 	if unsolved > mostUnsolved*float64(len(replicates)) {
 		return nil

@@ -32,7 +32,7 @@ func (m *model) likelihood(ctx context.Context, errs []samplingError) (*likeliho
 		for k, y := range e.correct(m.own[s]) {
 			if math.IsNaN(y) {
 				y = e.guess[k]
-				covariance[k*n+s][k*n+s] += math.Pow(unknownError*m.surfaces[k].scale, 2)
+				covariance[k*n+s][k*n+s] += square(unknownError * m.surfaces[k].scale)
 			}
 			data[k] = append(data[k], y)
 		}

@@ -184,3 +184,5 @@ func (a triangle) inverse(ctx context.Context) ([][]float64, error) {
 	}
 	return inverse, nil
 }
+
+func square(x float64) float64 { return x * x }

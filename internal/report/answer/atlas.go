@@ -30,7 +30,9 @@ type Atlas struct {
 	// NonSmooth is true where the quantity is not a smooth function of the coordinates.
 	NonSmooth bool
 	// Stations has the quantity at each station.
-	Stations   []result.Interval
+	Stations []result.Interval
+	// DotsOnly is the sentence that says why At is nil.
+	DotsOnly   string
 	Contours   bool
 	Catchments []geo.Area
 	// Notes go under each map.
@@ -98,7 +100,7 @@ func (a Atlas) LevelMaps(period float64, year int) []artifact.Figure {
 	}
 	reading := " Dots are stations. The colour stops a little beyond the outermost, and is grey far from any."
 	if a.At == nil {
-		reading = " Each station has its own GEV, so there are no values between the dots."
+		reading = " " + a.DotsOnly
 	}
 	meanings := [4]string{
 		fmt.Sprintf("The value that is %s at a place with a chance of 1 in %s in a year.", plots.TailOf(r.Data).Passed, phrase.Exact(period)),

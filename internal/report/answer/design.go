@@ -59,7 +59,7 @@ func (d Design) Curves(value float64) artifact.Figure {
 		f.Sheet.Notes = append(f.Sheet.Notes, fmt.Sprintf("These are the first %d of %s. The table has them all.", shown, phrase.Count(len(d.Places), "place")))
 	}
 	if names := result.InterpolatedIn(d.Margins[:shown]); names != nil {
-		f.Sheet.Notes = append(f.Sheet.Notes, fmt.Sprintf("Where not given, values of %s are interpolated between the stations.", phrase.List(names)))
+		f.Sheet.Notes = append(f.Sheet.Notes, fmt.Sprintf("Where not given, values of %s are interpolated between the stations, which widens the band.", phrase.List(names)))
 	}
 	lo, hi := plots.Gumbel(min(1.1, slices.Min(d.Periods)))-0.15, plots.Gumbel(max(100, slices.Max(d.Periods)))+0.15
 	for i, name := range d.names()[:shown] {

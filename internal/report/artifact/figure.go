@@ -30,7 +30,9 @@ const (
 	Dependence Section = "dependence"
 	Posteriors Section = "posteriors"
 	Stations   Section = "stations"
-	Checks     Section = "checks"
+	// LMoments is the analysis by L-moments that stands beside a run.
+	LMoments Section = "l-moments"
+	Checks   Section = "checks"
 )
 
 // Figure is a picture that has yet to be drawn, so listing figures costs little.

@@ -45,6 +45,17 @@ type document struct {
 	Results                []picture
 	Checks                 []checked
 	Command, Method, About string
+	WarningsTitle          string
+	Warnings               []string
+	// LMoments is nil unless the run has that analysis beside it.
+	LMoments *section
+}
+
+// section is a part of the report that only some runs have.
+type section struct {
+	Words    []string
+	Pictures []picture
+	Tables   []artifact.Table
 }
 
 // picture is a figure with its PNG inside it.
@@ -73,8 +84,16 @@ func writeDocument(w io.Writer, r *result.Result, source Source, files []*artifa
 		Stations: recordsShown(r), Parameters: report.BriefParameters(r), Levels: report.WideLevels(r),
 		Network: inline(report.LeadingFigure(r)), Command: source.command(), Method: r.Spec.MethodName(), About: report.EffortWords(r),
 	}
+	doc.WarningsTitle, doc.Warnings = report.Warnings(r)
+	if r.IndexFlood != nil {
+		doc.LMoments = &section{Words: report.IndexFloodWords(r), Tables: seq.Map(report.IndexFloodTables(r, view), func(t artifact.Table) artifact.Table { return t.Shown() })}
+	}
 	for _, f := range report.RunFigures(r, view) {
-		if f.Section != artifact.Checks {
+		switch f.Section {
+		case artifact.Checks:
+		case artifact.LMoments:
+			doc.LMoments.Pictures = append(doc.LMoments.Pictures, inline(f))
+		default:
 			doc.Results = append(doc.Results, inline(f))
 		}
 	}

@@ -122,12 +122,14 @@ func meaningOf(r *result.Result, p result.Parameter) [3]string {
 		return [3]string{p.Name, s.Dependence, s.Correlation}
 	case p.Dependence:
 		return [3]string{p.Name, s.Dependence}
+	case strings.HasPrefix(p.Name, "shape."):
+		return [3]string{p.Name, s.Shape}
 	case strings.HasPrefix(p.Name, "loc."):
 		return [3]string{p.Name, s.Loc, s.LocLink}
 	case strings.HasPrefix(p.Name, "scale."):
 		return [3]string{p.Name, s.Scale, s.ScaleLink}
 	}
-	return [3]string{p.Name, r.Spec.Shape}
+	return [3]string{p.Name, r.Spec.Margins, r.Spec.Loc + " " + r.Spec.Scale + " " + r.Spec.Shape}
 }
 
 func (c Comparison) posteriorFigure(v report.View) artifact.Figure {

@@ -1,6 +1,7 @@
 package plots
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/paulmach/orb"
@@ -33,3 +34,10 @@ func MarkGauges(m *chart.Map, region chart.Region) {
 }
 
 var GaugeStyle = chart.Style{Fill: chart.White, Stroke: chart.Ink, Width: 0.8, Radius: 2.2}
+
+// SpansDecades reports whether some values are positive and so far apart that only a log scale can show them all.
+func SpansDecades(values []float64) bool {
+	const wide = 30
+	known := dataset.WithoutGaps(values)
+	return len(known) > 0 && slices.Min(known) > 0 && slices.Max(known) > wide*slices.Min(known)
+}
