@@ -109,7 +109,7 @@ func (m *model) setSurfaces() {
 	squares := count * math.Exp(2*mean[LCV])
 	for _, own := range m.own {
 		if !math.IsNaN(own[Index]) {
-			squares += math.Pow(own[Index]-mean[Index], 2)
+			squares += square(own[Index] - mean[Index])
 			count++
 		}
 	}
