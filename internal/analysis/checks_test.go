@@ -9,6 +9,7 @@ import (
 
 	"spate/internal/analysis/analysistest"
 	"spate/internal/analysis/result"
+	"spate/internal/sharedtest"
 )
 
 func failedChecks(t *testing.T, r *result.Result) []string {
@@ -43,6 +44,7 @@ func TestSmithIsAPoorFitToTheSwissRain(t *testing.T) {
 }
 
 func TestEachFaultFailsItsCheck(t *testing.T) {
+	sharedtest.Slow(t)
 	for _, c := range []struct {
 		check, settings string
 		change          func(values [][]float64)

@@ -14,6 +14,7 @@ import (
 	"spate/internal/analysis/checkpoint"
 	"spate/internal/analysis/result"
 	"spate/internal/analysis/spec"
+	"spate/internal/sharedtest"
 )
 
 const smallComposite = "dependence=smith loc=1 scale=1 ess=300 checks=none "
@@ -24,6 +25,7 @@ func warnsThat(r *result.Result, text string) bool {
 
 // In large samples the curvature adjustment gives the sandwich, and no adjustment gives far less.
 func TestCompositePosteriorsBesideTheSandwich(t *testing.T) {
+	sharedtest.Slow(t)
 	d := analysistest.FewStations(t, 10)
 	for _, settings := range []string{"", "sampler=gibbs", "dependence=brown-resnick"} {
 		r := run(t, d, settings+" "+smallComposite+"method=composite-curvature")
@@ -58,6 +60,7 @@ func TestCompositeRefusesTooFewYears(t *testing.T) {
 }
 
 func TestCompositeRunsResumeAndCancel(t *testing.T) {
+	sharedtest.Slow(t)
 	d := analysistest.FewStations(t, 6)
 	for _, sampler := range []string{spec.MCMCSampler, spec.AdaptiveGibbs} {
 		spec := analysistest.SpecOf(t, "ess=100 fix=cov12=0 "+smallComposite+"method=composite-curvature sampler="+sampler)

@@ -5,9 +5,11 @@ import (
 	"testing"
 
 	"spate/internal/analysis/analysistest"
+	"spate/internal/sharedtest"
 )
 
 func TestSmithRanksLastOnTheSwissRainfall(t *testing.T) {
+	sharedtest.Slow(t)
 	d := analysistest.Network(t, "swiss-rain")
 	smith := run(t, d, "method=pairwise dependence=smith")
 	for _, family := range []string{"schlather", "brown-resnick", "extremal-t"} {

@@ -17,6 +17,7 @@ import (
 	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
 	"spate/internal/fault"
+	"spate/internal/sharedtest"
 )
 
 const smallLatent = "margins=latent dependence=smith checks=none ess=100 "
@@ -64,6 +65,7 @@ func TestLatentRunsResumeOnOtherThreadsAndCancel(t *testing.T) {
 }
 
 func TestLatentLevelsFollowUnitsMinimaAndGaps(t *testing.T) {
+	sharedtest.Slow(t)
 	d := analysistest.FewStations(t, 6)
 	base := run(t, d, smallLatent)
 	minima := transformed(d, func(_, _ int, y float64) float64 { return -y })
@@ -92,6 +94,7 @@ func TestLatentLevelsFollowUnitsMinimaAndGaps(t *testing.T) {
 }
 
 func TestLatentMarginsFindAStationOffTheSurface(t *testing.T) {
+	sharedtest.Slow(t)
 	const odd, shift = 2, 15.0
 	d, q := analysistest.FewStations(t, 10), result.Quantity{Kind: result.Location}
 	moved := transformed(d, func(s, _ int, y float64) float64 {
@@ -108,6 +111,7 @@ func TestLatentMarginsFindAStationOffTheSurface(t *testing.T) {
 
 // Pooling moves single stations, but must not move the network as a whole from its own records.
 func TestLatentLevelsKeepTheMeanOfTheSwissStations(t *testing.T) {
+	sharedtest.Slow(t)
 	d := analysistest.Network(t, "swiss-rain")
 	d.Stations, d.Values = d.Stations[:30], d.Values[:30]
 	pooled, own := run(t, d, smallLatent+"pairs=6"), run(t, d, "margins=at-site method=pairwise dependence=smith checks=none")

@@ -6,10 +6,12 @@ import (
 
 	"spate/internal/analysis/analysistest"
 	"spate/internal/analysis/spec"
+	"spate/internal/sharedtest"
 )
 
 // As the tolerance falls, the estimate and the score lead to one posterior (Martin et al. 2014).
 func TestEstimatesGiveThePosteriorOfScores(t *testing.T) {
+	sharedtest.Slow(t)
 	d := analysistest.SimulatedSample(t)
 	const settings = "dependence=smith ess=300 pairs=6 checks=none method="
 	want := run(t, d, settings+spec.ABCScore)

@@ -39,6 +39,7 @@ func TestGEVFitsMatchEvd(t *testing.T) {
 
 // The values were computed by the R package SpatialExtremes 2.1-0.
 func TestPairwiseLogLikMatchesSpatialExtremes(t *testing.T) {
+	sharedtest.Slow(t)
 	for _, row := range analysistest.Records(t, sharedtest.Path(t, "reference/pairwise-loglik.csv")) {
 		family, correlation, _ := strings.Cut(row[1], " ")
 		if _, ok := maxstable.FamilyNamed(family); !ok {
@@ -65,6 +66,7 @@ func TestPairwiseLogLikMatchesSpatialExtremes(t *testing.T) {
 
 // The maxima were found by Newton's method, and confirmed with SpatialExtremes.
 func TestSwissMaximaInKilometresAndMetres(t *testing.T) {
+	sharedtest.Slow(t)
 	for _, c := range []struct {
 		family, parameter              string
 		logLik, clic, estimate, stdErr float64
@@ -92,6 +94,7 @@ func TestSwissMaximaInKilometresAndMetres(t *testing.T) {
 
 // The posteriors come from a separate implementation, and the tolerances are those stated with them.
 func TestPosteriorsMatchTheReference(t *testing.T) {
+	sharedtest.Slow(t)
 	rows := analysistest.Records(t, sharedtest.Path(t, "reference/posteriors.csv"))
 	for len(rows) > 0 {
 		n := slices.IndexFunc(rows, func(row []string) bool { return !slices.Equal(row[:3], rows[0][:3]) })
@@ -124,6 +127,7 @@ func TestPosteriorsMatchTheReference(t *testing.T) {
 }
 
 func TestRiverFlowsWithLogLinksAndNoCompleteYear(t *testing.T) {
+	sharedtest.Slow(t)
 	r := run(t, analysistest.Network(t, "canada-atlantic-flow"), "loc=log(area_km2) scale=log(area_km2) loc-link=log scale-link=log")
 	if r.ESS < 1000 {
 		t.Errorf("effective sample size %v", r.ESS)

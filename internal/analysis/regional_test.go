@@ -215,6 +215,7 @@ func TestTwinGaugesAreNamedAndDoNoHarm(t *testing.T) {
 }
 
 func TestPairsCheckSeesACurveAboveEveryBin(t *testing.T) {
+	sharedtest.Slow(t)
 	r := run(t, analysistest.Network(t, "dutch-wind"), "ess=300")
 	if i := slices.IndexFunc(r.Checks.List, func(c result.Check) bool { return c.Name == result.CheckPairs }); !r.Checks.List[i].Failed {
 		t.Errorf("the check passes: %+v", r.Checks.Pairs)

@@ -11,9 +11,11 @@ import (
 	"spate/internal/analysis/result"
 	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
+	"spate/internal/sharedtest"
 )
 
 func TestResumedAndExtendedRunsRepeatNoWorkAndGiveTheSameDraws(t *testing.T) {
+	sharedtest.Slow(t)
 	d := analysistest.SimulatedSample(t)
 	for _, settings := range []string{
 		"dependence=smith ess=200",

@@ -17,6 +17,7 @@ import (
 	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/fault"
+	"spate/internal/sharedtest"
 )
 
 var robustStudy = flag.Bool("robust-study", false, "measure how far bad readings move each method's fit to swiss-rain")
@@ -60,6 +61,7 @@ func levelShift(from, to *result.Result) float64 {
 const quickRobust = "dependence=smith ess=200 checks=none method=abc-robust"
 
 func TestBadReadingsBarelyMoveRobustABC(t *testing.T) {
+	sharedtest.Slow(t)
 	d := analysistest.SimulatedSample(t)
 	const plain = "dependence=smith simulations=4000 checks=none"
 	limit := levelShift(run(t, d, plain), run(t, spoilt(d, 10, 1), plain)) / 3

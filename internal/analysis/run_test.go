@@ -22,6 +22,7 @@ import (
 	"spate/internal/dataset"
 	"spate/internal/extremes/gev"
 	"spate/internal/fault"
+	"spate/internal/sharedtest"
 	"spate/internal/weighted"
 )
 
@@ -45,6 +46,7 @@ func jackknifeErrors(t *testing.T, d *dataset.Dataset, settings string) map[stri
 
 // The sample was made by a plain simulator that shares no code with the fast one.
 func TestEveryMethodFindsTheSimulatedTruth(t *testing.T) {
+	sharedtest.Slow(t)
 	const model = "dependence=smith checks=none ess=200"
 	// widths bounds the ratio of a posterior's standard deviation to the jackknife's error: for each
 	// parameter, and for the geometric mean over them.
@@ -139,6 +141,7 @@ func TestWholeSampleGivesTheTrueParametersAndLevels(t *testing.T) {
 
 // With two stations the pairwise likelihood is the full one, so a plain chain gives the exact posterior.
 func TestTwoStationsAgreeWithMCMC(t *testing.T) {
+	sharedtest.Slow(t)
 	d := analysistest.Network(t, "swiss-rain").OfStations([]int{0, 8})
 	for _, margins := range []string{"", "fix=loc.intercept=24 fix=scale.intercept=8.5 fix=shape.intercept=0.15"} {
 		settings := "dependence=schlather loc=1 scale=1 fix=smooth=1 ess=4000 " + margins
@@ -301,6 +304,7 @@ func TestSpecSurvivesItsValues(t *testing.T) {
 
 // Each of these must end in finite numbers, but for the few that must be refused.
 func TestAwkwardDataAndModels(t *testing.T) {
+	sharedtest.Slow(t)
 	const degenerate = "The pairwise fit is degenerate, so the sampler has nowhere to start. " +
 		"That happens where stations hold copies of one record, or where there are more terms than the data can bear. " +
 		"Leave the copies out, or use fewer terms."

@@ -7,9 +7,11 @@ import (
 
 	"spate/internal/analysis/analysistest"
 	"spate/internal/analysis/result"
+	"spate/internal/sharedtest"
 )
 
 func TestEverySamplerResumesAndKeepsToItsBound(t *testing.T) {
+	sharedtest.Slow(t)
 	d := analysistest.SimulatedSample(t)
 	for _, settings := range []string{"sampler=rejection kernel=uniform", "sampler=smc adjust=ridge", "sampler=lazy-mcmc", "method=synthetic", "method=synthetic sampler=mcmc"} {
 		t.Run(settings, func(t *testing.T) {

@@ -12,6 +12,7 @@ import (
 	"spate/internal/analysis/overview"
 	"spate/internal/analysis/result"
 	"spate/internal/phrase"
+	"spate/internal/sharedtest"
 )
 
 func TestExcludingEqualsEditingTheFile(t *testing.T) {
@@ -42,6 +43,7 @@ func TestExcludingEqualsEditingTheFile(t *testing.T) {
 
 // The minima of 1000 − y are the maxima of y in a mirror.
 func TestMinimaAreReportedOnTheirOwnScale(t *testing.T) {
+	sharedtest.Slow(t)
 	maxima, minima := analysistest.FewStations(t, 10), analysistest.FewStations(t, 10)
 	minima.Minima = true
 	for _, series := range minima.Values {

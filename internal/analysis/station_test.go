@@ -70,6 +70,7 @@ func quadrature(values []float64) (posterior [4]weighted.Sample) {
 }
 
 func TestABCOnTheEstimatesMatchesTheExactPosteriorAtMaiquetia(t *testing.T) {
+	sharedtest.Slow(t)
 	d := maiquetia(t)
 	for _, settings := range []string{"", "exclude-years=1999"} {
 		// The chains are longer than usual, so that their own error is well within the limits. ABC has its usual budget.

@@ -20,6 +20,7 @@ import (
 	"spate/internal/extremes/maxstable"
 	"spate/internal/extremes/simulate"
 	"spate/internal/fault"
+	"spate/internal/sharedtest"
 )
 
 // knownNetwork simulates 16 stations for 60 years. They have the columns area and noise.
@@ -107,6 +108,7 @@ func TestSuggestRanksSmithLastOnSwissRain(t *testing.T) {
 }
 
 func TestChooseFamilyFindsKnownTruths(t *testing.T) {
+	sharedtest.Slow(t)
 	schlather, _ := maxstable.FamilyNamed("schlather")
 	theta := map[string]float64{"range": 30, "smooth": 0.7}
 	correlation := maxstable.CorrelationNamed("whittle-matern")

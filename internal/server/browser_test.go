@@ -21,6 +21,7 @@ import (
 	"spate/internal/analysis/result"
 	"spate/internal/analysis/spec"
 	"spate/internal/dataset"
+	"spate/internal/sharedtest"
 )
 
 // session is a headless browser on a running application.
@@ -115,6 +116,7 @@ func (s session) download(selector string) string {
 }
 
 func TestBrowserGoesFromUploadToReport(t *testing.T) {
+	sharedtest.Slow(t)
 	s := newSession(newRig(t, analysis.Run))
 	sample, err := filepath.Abs("../../sampledata/simulated-smith")
 	check(t, err)

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"spate/internal/analysis"
+	"spate/internal/sharedtest"
 	"spate/internal/store"
 )
 
@@ -97,6 +98,7 @@ func TestWaitingForATurnEndsWithTheRequest(t *testing.T) {
 }
 
 func TestBrowserSuggestsAndCompares(t *testing.T) {
+	sharedtest.Slow(t)
 	r := newRig(t, analysis.Run)
 	s, data := newSession(r), r.sample()
 	r.quickRun(data, "")

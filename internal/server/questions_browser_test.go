@@ -11,10 +11,12 @@ import (
 
 	"spate/internal/analysis"
 	"spate/internal/question"
+	"spate/internal/sharedtest"
 	"spate/internal/store"
 )
 
 func TestBrowserAsksEachQuestion(t *testing.T) {
+	sharedtest.Slow(t)
 	r := newRig(t, analysis.Run)
 	s := newSession(r)
 	run := r.post(r.sample()+"/runs", url.Values{"method": {"pairwise"}, "dependence": {"smith"}, "checks": {"none"}, "unit": {"mm"}}).location()

@@ -84,6 +84,7 @@ func TestRefusedRunKeepsEveryEntry(t *testing.T) {
 		sent.Set("dependence", "schlather")
 		sent.Set("ess", "4000")
 		sent.Set("keep", "0.2")
+		sent.Set("terms", "own")
 		sent["shape"] = []string{"1", "elevation", "x^2"}
 		if c.field == "loc" || c.field == "scale" {
 			sent[c.field] = []string{"1", "y", c.entry}

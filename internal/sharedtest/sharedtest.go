@@ -27,3 +27,11 @@ func Path(t testing.TB, name string) string {
 	}
 	return path
 }
+
+// Slow skips a test that takes many seconds, unless SPATE_SLOW_TESTS is 1, as it is in .ci/run.
+func Slow(t *testing.T) {
+	t.Helper()
+	if os.Getenv("SPATE_SLOW_TESTS") != "1" {
+		t.Skip("slow: set SPATE_SLOW_TESTS=1")
+	}
+}
