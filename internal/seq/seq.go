@@ -1,6 +1,11 @@
 // Package seq selects from and maps over slices, in the ways that package slices does not.
 package seq
 
+import (
+	"cmp"
+	"slices"
+)
+
 // Pick returns the items at some indices.
 func Pick[T any](all []T, indices []int) []T {
 	some := make([]T, len(indices))
@@ -44,3 +49,6 @@ func Indices(n int) []int {
 	}
 	return all
 }
+
+// Median returns the middle of one or more values or, of an even number, the greater of the middle two.
+func Median[T cmp.Ordered](values []T) T { return slices.Sorted(slices.Values(values))[len(values)/2] }

@@ -10,6 +10,7 @@ import (
 	"spate/internal/analysis/spec"
 	"spate/internal/analysis/surfacefit"
 	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 func (m latentReader) Describe() result.Description {
@@ -32,7 +33,7 @@ func latentWords(r *result.Result) string {
 		for i, c := range f.Coupling {
 			variances[i] += c * c * r.Latent.Fields[result.Location].Sill[i]
 		}
-		sd := math.Sqrt(median(variances))
+		sd := math.Sqrt(seq.Median(variances))
 		size := phrase.Number(sd)
 		switch {
 		case f.Kind == result.Scale, f.Kind == result.Location && r.Spec.LocLink == "log":
@@ -44,10 +45,8 @@ func latentWords(r *result.Result) string {
 	}
 	return fmt.Sprintf("Latent fields let each place stray from those surfaces, typically %s. The location’s field has a range of %s %s: "+
 		"places much closer than that stray together, and a gauge says little of a place three ranges away, so intervals widen away from the gauges.",
-		phrase.List(sizes), phrase.Number(median(r.Latent.Fields[result.Location].Range)), r.Data.DistanceName())
+		phrase.List(sizes), phrase.Number(seq.Median(r.Latent.Fields[result.Location].Range)), r.Data.DistanceName())
 }
-
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 // latentStatements adds the fields to the equations of the surfaces, and sets out their law.
 func latentStatements(r *result.Result, surfaces result.Statement) []result.Statement {

@@ -12,6 +12,7 @@ import (
 	"spate/internal/extremes/extcoef"
 	"spate/internal/extremes/pairwise"
 	"spate/internal/phrase"
+	"spate/internal/seq"
 )
 
 // Two gauges are twins if they are nearer than twinShare of the network's spacing, and their records differ
@@ -50,7 +51,7 @@ func (p *Plan) leaveOutTwins() {
 	}
 	var usual float64
 	if slopes != nil {
-		usual = median(slopes)
+		usual = seq.Median(slopes)
 	}
 	var names []string
 	p.LeaveOutPairs(func(pair pairwise.Pair) bool {
@@ -87,7 +88,5 @@ func neighbours(points []orb.Point) (nearest [][]int, spacing float64) {
 		firsts = append(firsts, math.Sqrt(distances[0]))
 		lasts = append(lasts, math.Sqrt(distances[len(distances)-1]))
 	}
-	return nearest, max(median(firsts), median(lasts)/2)
+	return nearest, max(seq.Median(firsts), seq.Median(lasts)/2)
 }
-
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

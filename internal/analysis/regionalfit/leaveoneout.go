@@ -98,7 +98,7 @@ func outliersAmong(residuals []float64) []bool {
 	const wild, fewest = 6, 8
 	limit := distuv.UnitNormal.Quantile(1 - rarest/2/float64(len(residuals)))
 	if sizes := seq.Map(dataset.WithoutGaps(residuals), math.Abs); len(sizes) >= fewest {
-		limit = min(limit, max(2, wild*median(sizes)/distuv.UnitNormal.Quantile(0.75)))
+		limit = min(limit, max(2, wild*seq.Median(sizes)/distuv.UnitNormal.Quantile(0.75)))
 	}
 	return seq.Map(residuals, func(z float64) bool { return math.Abs(z) > limit })
 }

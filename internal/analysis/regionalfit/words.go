@@ -51,7 +51,7 @@ func (m *reader) findings() string {
 	}
 	index := &m.posterior.Fields[regional.Index]
 	return strings.Join(append(sentences, fmt.Sprintf("Beyond that, the mean typically differs by %s from district to district, over distances of about %s %s, and by a further %s from site to site.",
-		m.change(regional.Index, math.Sqrt(median(index.Sill))), twoDigits(median(index.Range)), m.result.Data.DistanceName(), m.change(regional.Index, math.Sqrt(median(index.Nugget))))), " ")
+		m.change(regional.Index, math.Sqrt(seq.Median(index.Sill))), twoDigits(seq.Median(index.Range)), m.result.Data.DistanceName(), m.change(regional.Index, math.Sqrt(seq.Median(index.Nugget))))), " ")
 }
 
 func (m *reader) spreadName() string {
@@ -144,8 +144,6 @@ func (m *reader) slope(summary int, slope result.Interval, step float64, per str
 	}
 	return fmt.Sprintf("%s by %s (%s to %s) %s", verb, m.change(summary, step*slope.Median), m.change(summary, step*least), m.change(summary, step*most), per)
 }
-
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 func (m *reader) statements() []result.Statement {
 	symbols := [3]string{"λ₁", "log λ₂", "τ₃"}
